@@ -1,0 +1,1 @@
+//! MIR, its optimiser and verifier, and its compilation through Cranelift. It knows no 42 syntax.

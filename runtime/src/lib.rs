@@ -1,0 +1,1 @@
+//! The heap, native values and native operations. It knows no compiler.

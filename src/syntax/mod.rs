@@ -1,0 +1,3 @@
+//! From text to well-formed FULL.
+
+pub mod full;
