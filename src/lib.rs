@@ -6,3 +6,4 @@ pub mod names;
 pub mod program;
 pub mod source;
 pub mod syntax;
+pub mod typing;
