@@ -2,6 +2,7 @@
 
 pub mod diagnostics;
 pub mod library;
+pub mod meta;
 pub mod names;
 pub mod program;
 pub mod source;
