@@ -1,0 +1,78 @@
+//! Which method an operator calls. Any operand may be the receiver: `a+b` is `a.#plus0(b)` or
+//! `b.#plus1(a)`, whatever the parameter's name, and exactly one such method must fit.
+
+use super::solver::Solved;
+use crate::diagnostics::Diagnostic;
+use crate::library::{Mdf, Method};
+use crate::names::{Place, Selector};
+use crate::program::Program;
+use crate::source::Span;
+use crate::syntax::full::Operator;
+
+/// `p.opOptions`: each method that fits, with the index of its receiver.
+pub fn options(
+    program: &Program,
+    operator: Operator,
+    operands: &[Solved],
+) -> Vec<(usize, Selector)> {
+    let mut options = Vec::new();
+    for_each_candidate(program, operator, operands, |receiver, class, method| {
+        let others = operands[..receiver].iter().chain(&operands[receiver + 1..]);
+        let fits = others.zip(&method.header.parameters).all(|(&(mdf, given), wanted)| {
+            (mdf == Mdf::Class) == (wanted.mdf == Mdf::Class)
+                && program.is_subtype(given, class.resolve(wanted.path))
+        });
+        if fits {
+            options.push((receiver, method.header.selector));
+        }
+    });
+    options
+}
+
+/// Why `operator` has no single meaning, given that `fitting` methods fit.
+pub fn explain(
+    program: &Program,
+    span: Span,
+    operator: Operator,
+    operands: &[Solved],
+    fitting: usize,
+) -> Diagnostic {
+    let name = |mdf: Mdf, class: Place| match mdf {
+        Mdf::Class => format!("`class {class}`"),
+        _ => format!("`{class}`"),
+    };
+    let given: Vec<_> = operands.iter().map(|&(mdf, class)| name(mdf, class)).collect();
+    let (text, given) = (operator.text(), given.join(" and "));
+    let title = match fitting {
+        0 => format!("`{text}` is not defined for {given}"),
+        _ => format!("`{text}` has {fitting} meanings for {given}"),
+    };
+    let mut notes = Vec::new();
+    for_each_candidate(program, operator, operands, |receiver, class, method| {
+        let parameters = method.header.parameters.iter();
+        let mut wanted: Vec<_> = parameters.map(|ty| name(ty.mdf, class.resolve(ty.path))).collect();
+        wanted.insert(receiver, name(method.header.receiver, class));
+        notes.push(format!("`{class}` defines it for {}", wanted.join(" and ")));
+    });
+    notes.into_iter().fold(Diagnostic::new(span, title), Diagnostic::note)
+}
+
+fn for_each_candidate(
+    program: &Program,
+    operator: Operator,
+    operands: &[Solved],
+    mut visit: impl FnMut(usize, Place, &Method),
+) {
+    for (receiver, &(_, place)) in operands.iter().enumerate() {
+        let Some(class) = program.class(place) else { continue };
+        let name = operator.method_name(receiver);
+        for (selector, method) in &class.library.methods {
+            if selector.name() == name
+                && !selector.is_private()
+                && selector.parameters().len() + 1 == operands.len()
+            {
+                visit(receiver, place, method);
+            }
+        }
+    }
+}
