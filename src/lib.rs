@@ -1,9 +1,12 @@
 //! A native compiler and runtime for the language 42. `docs/architecture.md` maps the code.
 
+pub mod desugar;
 pub mod diagnostics;
+pub mod infer;
 pub mod library;
 pub mod meta;
 pub mod names;
+pub mod paths;
 pub mod program;
 pub mod source;
 pub mod syntax;

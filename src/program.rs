@@ -149,6 +149,11 @@ impl Program {
         self.next_unique.replace(self.next_unique.get() + 1)
     }
 
+    /// The number that [`Program::fresh_unique`] returns next.
+    pub fn next_unique(&self) -> u32 {
+        self.next_unique.get()
+    }
+
     /// Makes sure that [`Program::fresh_unique`] returns only `first` or more.
     pub fn reserve_uniques_below(&self, first: u32) {
         self.next_unique.set(self.next_unique.get().max(first));
@@ -156,7 +161,8 @@ impl Program {
 
     fn new_class(&self, place: Place, library: Lib, trusted: bool) -> Arc<Class> {
         let id = ClassId(self.next_class.replace(self.next_class.get() + 1));
-        let (typed, coherent) = (AtomicBool::new(false), AtomicBool::new(false));
+        let typed = AtomicBool::new(false);
+        let coherent = AtomicBool::new(trusted && library.was_coherent());
         Arc::new(Class { id, place, library, trusted, typed, coherent })
     }
 

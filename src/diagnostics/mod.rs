@@ -25,6 +25,12 @@ impl Diagnostic {
         Diagnostic(Box::new(Details { title, span, labels: vec![], notes: vec![], help: None }))
     }
 
+    /// The same error, located at `span`.
+    pub fn at(mut self, span: Span) -> Diagnostic {
+        self.0.span = span;
+        self
+    }
+
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Diagnostic {
         self.0.labels.push((span, text.into()));
         self

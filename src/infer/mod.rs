@@ -175,10 +175,7 @@ impl<'p> Inference<'p> {
         if let Some((class, selector)) = self.solver.missing(self.program, types) {
             let call = self.calls.iter().rev().find(|call| (call.0, call.1) == (class, selector));
             let span = call.map_or(span, |call| call.2);
-            return match self.program.class(class) {
-                Some(_) => typing::missing_method(self.program, class, selector, span),
-                None => typing::missing_class(self.program, class, span),
-            };
+            return typing::unknown_method(self.program, class, selector, span);
         }
         let error = Diagnostic::new(span, format!("cannot infer {what}"));
         let mut known: Vec<_> = (self.solver.each_known(self.program, types).iter())

@@ -85,6 +85,7 @@ type Decoder = Box<dyn FnOnce() -> Library + Send>;
 struct Shared {
     library: Contents,
     deps: OnceLock<Deps>,
+    was_coherent: bool,
 }
 
 enum Contents {
@@ -94,13 +95,20 @@ enum Contents {
 
 impl Lib {
     pub fn new(library: Library) -> Lib {
-        Lib(Arc::new(Shared { library: Contents::Ready(Box::new(library)), deps: OnceLock::new() }))
+        let library = Contents::Ready(Box::new(library));
+        Lib(Arc::new(Shared { library, deps: OnceLock::new(), was_coherent: false }))
     }
 
     /// A library that `decode` produces when it is first read.
-    pub fn delayed(decode: impl FnOnce() -> Library + Send + 'static) -> Lib {
+    pub fn delayed(was_coherent: bool, decode: impl FnOnce() -> Library + Send + 'static) -> Lib {
         let library = Contents::Delayed(Box::new(LazyLock::new(Box::new(decode))));
-        Lib(Arc::new(Shared { library, deps: OnceLock::new() }))
+        Lib(Arc::new(Shared { library, deps: OnceLock::new(), was_coherent }))
+    }
+
+    /// Whether it was found coherent, with all that it reaches, where it was stored. This counts
+    /// only for a [trusted](crate::program::Class::trusted) class.
+    pub fn was_coherent(&self) -> bool {
+        self.0.was_coherent
     }
 
     /// `collectDeps`, remembered: what this class, its private nested classes and its literals

@@ -25,6 +25,11 @@ pub trait Rewrite {
         selector
     }
 
+    /// The `P'` of a class object `P<:class P'`, before `path` is applied to it.
+    fn seen_as(&mut self, _at: Names, _class: Path, seen_as: Path) -> Path {
+        seen_as
+    }
+
     /// Whether `selector` may change the methods that string literals call.
     fn renames_characters(&self) -> bool {
         false
@@ -149,7 +154,8 @@ impl<'a, R: Rewrite> Rewriter<'a, R> {
             }
             ExprKind::Var(_) | ExprKind::Void | ExprKind::Text { .. } => expr.kind.clone(),
             ExprKind::Class(path, ty) => {
-                ExprKind::Class(self.rule.path(at, *path), Box::new(self.ty(at, ty)))
+                let ty = Type { path: self.rule.seen_as(at, *path, ty.path), ..Type::clone(ty) };
+                ExprKind::Class(self.rule.path(at, *path), Box::new(self.ty(at, &ty)))
             }
             ExprKind::Library(library) => {
                 ExprKind::Library(self.library(at.child(ClassName::literal()), library))
@@ -312,7 +318,9 @@ impl<'a, R: Rewrite> Rewriter<'a, R> {
             ExprKind::Var(_) | ExprKind::Void => false,
             ExprKind::Text { builder, text } => self.changes_text(at, *builder, text),
             ExprKind::Class(path, ty) => {
-                self.rule.path(at, *path) != *path || self.changes_type(at, ty)
+                self.rule.path(at, *path) != *path
+                    || self.rule.seen_as(at, *path, ty.path) != ty.path
+                    || self.changes_type(at, ty)
             }
             ExprKind::Library(library) => {
                 self.changes_library(at.child(ClassName::literal()), library)

@@ -17,6 +17,10 @@ pub fn check_bridges(library: &Library) -> Result<()> {
     })
 }
 
+pub fn is_bridge(method: &Method) -> bool {
+    effect_of_bridge(method).is_some()
+}
+
 fn check_bridge(library: &Library, bridge: &Method, effect: &str, span: Span) -> Result<()> {
     let (name, receiver) = (wording::method(bridge.header.selector), bridge.header.receiver);
     let error = Diagnostic::new(span, format!("{name} cannot {effect}"));

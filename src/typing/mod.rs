@@ -19,14 +19,14 @@ mod paths;
 mod scope;
 mod state;
 mod terms;
-mod wording;
+pub mod wording;
 
 pub use caches::check_cache;
 pub use capsules::check_capsule_uses;
 pub use classes::{check_class, header_is_subtype};
-pub use effects::check_bridges;
+pub use effects::{check_bridges, is_bridge};
 pub use fork_join::shared_fork_fields;
-pub use path_errors::unknown_method;
+pub use path_errors::{missing_class, unknown_method};
 
 use crate::diagnostics::Diagnostic;
 use crate::library::{Expr, Mdf};

@@ -16,6 +16,21 @@ pub struct Mismatch {
     pub span: Span,
 }
 
+/// Says that there is no class at `place`, and which one comes nearest.
+pub fn missing_class(program: &Program, place: Place, span: Span) -> Diagnostic {
+    let error = Diagnostic::new(span, format!("{} is not defined here", wording::class(place)));
+    let mut steps = std::iter::successors(place.split_last(), |(outer, _)| outer.split_last());
+    let Some((library, name)) = steps.find_map(|(outer, name)| Some((program.library(outer)?, name)))
+    else {
+        return error;
+    };
+    let names = library.nested.keys().filter(|name| !name.is_private());
+    match nearest(name.text.as_str(), names.map(|name| name.text.as_str())) {
+        Some(similar) => error.help(format!("did you mean `{similar}` for `{name}`?")),
+        None => error,
+    }
+}
+
 /// Says that `receiver` has no method `selector`, and what it has that comes nearest.
 pub fn unknown_method(
     program: &Program,
@@ -25,7 +40,7 @@ pub fn unknown_method(
 ) -> Diagnostic {
     let class = wording::class(receiver);
     let Some(library) = program.library(receiver) else {
-        return Diagnostic::new(span, format!("{class} is not defined at this point"));
+        return missing_class(program, receiver, span);
     };
     if let Some(character) =
         (0..128u8).map(char::from).find(|&c| char_selector(c) == Some(selector))
