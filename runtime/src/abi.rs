@@ -64,7 +64,9 @@ pub const fn object_size(words: u32) -> u32 {
 
 /// Offsets in a thread's [`Context`](crate::Context).
 pub mod context {
-    /// A function must not start with the stack pointer below this word.
+    /// Code compares the stack pointer with this word on entry to a function and in loops that may
+    /// run long, and calls `helpers::INTERRUPT` if it is below. Other threads raise the word to ask
+    /// for a pause, so it must be loaded afresh each time.
     pub const STACK_LIMIT: u32 = 0;
     /// The first of [`SCRATCH_WORDS`] words that belong to the code generator. They are roots.
     pub const SCRATCH: u32 = 8;
@@ -85,7 +87,7 @@ pub mod context {
 pub mod list {
     pub const LENGTH: u32 = 8;
     pub const CAPACITY: u32 = 16;
-    /// A reference to the buffer. `Bool`s take a byte in it, `Int`s four, all else a word.
+    /// A pointer to the first element. `Bool`s take a byte, `Int`s four, all else a word.
     pub const BUFFER: u32 = 24;
     /// A reference that says which elements were inserted as `mut`: [`ALL_IMMUTABLE`],
     /// [`ALL_MUTABLE`], or anything else for a mix.
@@ -93,8 +95,6 @@ pub mod list {
     pub const SIZE: u32 = 40;
     pub const ALL_IMMUTABLE: u64 = 0;
     pub const ALL_MUTABLE: u64 = 1;
-    /// The offset of the first element in the buffer.
-    pub const ELEMENTS: u32 = 16;
 }
 
 /// The offset of the `Int` number of characters in a string. It must be loaded as 32 bits.
