@@ -78,9 +78,12 @@ impl<'a> Desugarer<'a, '_> {
         self.declarations(&mut block, &source.guarded, context)?;
         for catch in &source.catches {
             let throw = catch.throw.unwrap_or(Throw::Exception);
-            self.catch(&mut block, catch.span, (throw, catch.ty.to_core(), catch.name), |this, _| {
-                this.expr(&catch.body, context)
-            })?;
+            self.catch(
+                &mut block,
+                catch.span,
+                (throw, catch.ty.to_core(), catch.name),
+                |this, _| this.expr(&catch.body, context),
+            )?;
         }
         for ty in &source.whoops {
             let caught = (Throw::Exception, ty.to_core(), None);
@@ -127,7 +130,8 @@ impl<'a> Desugarer<'a, '_> {
     ) -> Result<Typed> {
         let mut block = self.open();
         let binding = Binding::typed(span, ty.to_core());
-        let x = self.declare(&mut block, binding, context, |this, inner| this.expr(value, inner))?;
+        let x =
+            self.declare(&mut block, binding, context, |this, inner| this.expr(value, inner))?;
         Ok(self.close(block, span, x.into()))
     }
 
@@ -272,7 +276,10 @@ impl<'a> Desugarer<'a, '_> {
             Target::Fields(full::LocalType::Inferred, fields) => {
                 let has = |mdf| fields.iter().any(|field| declared_mdf(&field.ty) == Some(mdf));
                 let mutable = (has(Mdf::Mut) || has(Mdf::Capsule)).then_some(Mdf::Mut);
-                Binding { mdf: mutable.or(has(Mdf::Lent).then_some(Mdf::Lent)), ..Binding::fresh(span) }
+                Binding {
+                    mdf: mutable.or(has(Mdf::Lent).then_some(Mdf::Lent)),
+                    ..Binding::fresh(span)
+                }
             }
             Target::Fields(ty, _) => Binding::local(span, ty),
         };

@@ -28,8 +28,9 @@ impl<'a> Desugarer<'a, '_> {
     ) -> Result<Typed> {
         let Some(class) = receiver.ty else {
             let title = "this variable is used before its declaration, and has no written type";
-            return Err(Diagnostic::new(receiver.span, title)
-                .help("move its declaration before this use"));
+            return Err(
+                Diagnostic::new(receiver.span, title).help("move its declaration before this use")
+            );
         };
         let mut arguments = Vec::with_capacity(selector.parameters().len());
         for index in 0..selector.parameters().len() {
@@ -204,7 +205,8 @@ impl<'a> Desugarer<'a, '_> {
         let Path::This(up, names) = path else {
             return Err(Diagnostic::new(span, format!("`{path}` has no operators")));
         };
-        let target = self.here.resolve(Path::This(up, names.child(ClassName::new("ClassOperators"))));
+        let target =
+            self.here.resolve(Path::This(up, names.child(ClassName::new("ClassOperators"))));
         let path = self.here.path_to(target);
         self.send(span, &self.class(path, path, span), selector!("#apply"), [])
     }
@@ -318,7 +320,8 @@ impl<'a> Desugarer<'a, '_> {
             self.perform(&mut block, part);
             if let Some(expr) = expressions.get(index) {
                 let add = selector!("#stringAddExpr", "that");
-                let part = self.call(expr.span, &builder, add, |this, _, cx| this.expr(expr, cx))?;
+                let part =
+                    self.call(expr.span, &builder, add, |this, _, cx| this.expr(expr, cx))?;
                 self.perform(&mut block, part);
             }
         }

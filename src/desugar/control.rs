@@ -189,7 +189,9 @@ impl<'a> Desugarer<'a, '_> {
         span: Span,
         body: impl FnOnce(&mut Self) -> Result<Typed>,
     ) -> Result<()> {
-        self.catch(block, span, (Throw::Exception, Type::imm(Path::Void), None), |this, _| body(this))
+        self.catch(block, span, (Throw::Exception, Type::imm(Path::Void), None), |this, _| {
+            body(this)
+        })
     }
 
     /// `it1.#hasElem(i1).#itAdd(it2.#hasElem(i2))`, and so on.
@@ -264,7 +266,9 @@ impl<'a> Desugarer<'a, '_> {
         let rest = Remaining { matches, ..rest };
         let mut block = self.open();
         let (result, span) = match first {
-            Match::Narrow { name, ty, span } => (self.narrow(*name, ty, *span, rest, context)?, span),
+            Match::Narrow { name, ty, span } => {
+                (self.narrow(*name, ty, *span, rest, context)?, span)
+            }
             Match::Bind { ty, name, value, span } => {
                 let value = self.operand(&mut block, value, context)?;
                 let binding = Binding { name: Some(*name), ..Binding::typed(*span, ty.to_core()) };
@@ -275,7 +279,8 @@ impl<'a> Desugarer<'a, '_> {
                 let unpack = |this: &mut Self, object: Operand| {
                     let mut inner = this.open();
                     for field in fields {
-                        let binding = Binding { name: Some(field.name), ..Binding::fresh(field.span) };
+                        let binding =
+                            Binding { name: Some(field.name), ..Binding::fresh(field.span) };
                         this.field(&mut inner, &object, binding, false)?;
                     }
                     let result = this.remaining(Remaining { fields, ..rest }, context)?;
@@ -359,6 +364,7 @@ fn updates(target: &Target) -> bool {
 /// The modifier of the target, or else the most permissive among its fields.
 fn element_mdf(target: &Target) -> Option<Mdf> {
     let is_declared = |mdf: &Mdf| local_types(target).any(|ty| declared_mdf(ty) == Some(*mdf));
-    let fields = || [Mdf::Capsule, Mdf::Mut, Mdf::Lent, Mdf::Read, Mdf::Imm].into_iter().find(is_declared);
+    let fields =
+        || [Mdf::Capsule, Mdf::Mut, Mdf::Lent, Mdf::Read, Mdf::Imm].into_iter().find(is_declared);
     local_types(target).next().and_then(declared_mdf).or_else(fields)
 }

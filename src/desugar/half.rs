@@ -23,7 +23,10 @@ pub enum ExprKind {
     Literal(usize),
     Call(Box<Call>),
     Operator(Operator, Vec<(Atom, Span)>),
-    Text { builder: Symbol, text: Arc<str> },
+    Text {
+        builder: Symbol,
+        text: Arc<str>,
+    },
     Loop(Box<Expr>),
     Throw(Throw, Box<Expr>),
     Assign(Symbol, Box<Expr>),

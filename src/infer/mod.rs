@@ -70,11 +70,14 @@ impl<'p> Inference<'p> {
                 if let Some((_, class)) = self.type_of(&receiver) {
                     self.calls.push((class, call.selector, span));
                 }
-                let arguments = call.arguments.iter().map(|e| self.expr(e)).collect::<Result<_>>()?;
+                let arguments =
+                    call.arguments.iter().map(|e| self.expr(e)).collect::<Result<_>>()?;
                 return Ok(Expr::call(span, receiver, call.selector, arguments));
             }
             Half::Operator(operator, operands) => return self.operator(span, *operator, operands),
-            Half::Text { builder, text } => ExprKind::Text { builder: *builder, text: text.clone() },
+            Half::Text { builder, text } => {
+                ExprKind::Text { builder: *builder, text: text.clone() }
+            }
             Half::Loop(body) => ExprKind::Loop(Box::new(self.expr(body)?)),
             Half::Throw(throw, value) => ExprKind::Throw(*throw, Box::new(self.expr(value)?)),
             Half::Assign(name, value) => ExprKind::Assign(*name, Box::new(self.expr(value)?)),
@@ -89,7 +92,10 @@ impl<'p> Inference<'p> {
             Atom::Class(path, ty) => (*path, ty.with_mdf(Mdf::Class)),
             Atom::Slash(types, ty) => {
                 let path = self.infer(types, span, "the class that `\\` or `'` stands for")?.path;
-                (path, ty.as_ref().map_or(Type::new(Mdf::Class, path), |ty| ty.with_mdf(Mdf::Class)))
+                (
+                    path,
+                    ty.as_ref().map_or(Type::new(Mdf::Class, path), |ty| ty.with_mdf(Mdf::Class)),
+                )
             }
         };
         Ok(Expr::new(span, ExprKind::Class(path, Box::new(seen_as))))
@@ -145,7 +151,8 @@ impl<'p> Inference<'p> {
 
     fn catch(&mut self, catch: &half::Catch) -> Result<Catch> {
         let half::Catch { throw, name, span, .. } = *catch;
-        let what = if throw == Throw::Return { "what this block returns" } else { "what is caught" };
+        let what =
+            if throw == Throw::Return { "what this block returns" } else { "what is caught" };
         let ty = self.local_type(&catch.ty, span, what)?;
         self.bind(name, &ty);
         let body = self.expr(&catch.body)?;
@@ -185,7 +192,10 @@ impl<'p> Inference<'p> {
         match known.is_empty() {
             true => error.help("write the type"),
             false => error
-                .note(format!("it can be {}, and none of them covers the others", known.join(" or ")))
+                .note(format!(
+                    "it can be {}, and none of them covers the others",
+                    known.join(" or ")
+                ))
                 .help("declare a variable with a type that covers them all"),
         }
     }

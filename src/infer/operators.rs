@@ -50,7 +50,8 @@ pub fn explain(
     let mut notes = Vec::new();
     for_each_candidate(program, operator, operands, |receiver, class, method| {
         let parameters = method.header.parameters.iter();
-        let mut wanted: Vec<_> = parameters.map(|ty| name(ty.mdf, class.resolve(ty.path))).collect();
+        let mut wanted: Vec<_> =
+            parameters.map(|ty| name(ty.mdf, class.resolve(ty.path))).collect();
         wanted.insert(receiver, name(method.header.receiver, class));
         notes.push(format!("`{class}` defines it for {}", wanted.join(" and ")));
     });

@@ -3,7 +3,7 @@
 //! The Rust types of an entry are also its signature, against which typing checks a native method.
 
 use super::decorators::{cache_call, close, constructors, data, defaults, organize, texts, wither};
-use super::introspection::{self, ClassInfo, DocInfo, MethodInfo, TypeInfo};
+use super::introspection::{self, ClassInfo, DocInfo, MISSING_VALUE, MethodInfo, TypeInfo};
 use super::name::Name;
 use super::rename::{self, Arrow, RenameMap, Target};
 use super::tree::Scope;
@@ -154,12 +154,14 @@ operators! { classes:
     "fromClass" => |cx, _: (), class: Place| ClassInfo::of_class(cx, class)?;
     "fromLibrary" => |cx, _: (), library: &Lib| ClassInfo::of_library(cx, library);
     "nestedByName" => |_, class: &ClassInfo, name: &Name| class.by_name(name.class)?;
+    "methodByName" => |_, class: &ClassInfo, name: &Name| class.method_by_name(*name)?;
+    "messageTitle" => |cx, class: &ClassInfo| message_title(cx, class.bound_place()?);
     "root" => |_, class: &ClassInfo| class.root();
     "nameFromRoot" => |_, class: &ClassInfo| class.name_from_root();
     "hasOuter" => |cx, class: &ClassInfo| class.outer(cx).is_ok();
-    "outer" => |cx, class: &ClassInfo| class.outer(cx).map_err(thrown_as(2))?;
-    "outerName" => |cx, class: &ClassInfo| class.outer_name(cx).map_err(thrown_as(2))?.to_string();
-    "outerDoc" => |cx, class: &ClassInfo| class.outer_doc(cx).map_err(thrown_as(2))?;
+    "outer" => |cx, class: &ClassInfo| class.outer(cx).map_err(thrown_as(MISSING_VALUE))?;
+    "outerName" => |cx, class: &ClassInfo| class.outer_name(cx).map_err(thrown_as(MISSING_VALUE))?.to_string();
+    "outerDoc" => |cx, class: &ClassInfo| class.outer_doc(cx).map_err(thrown_as(MISSING_VALUE))?;
     "innerDoc" => |_, class: &ClassInfo| class.inner_doc();
     "nestedNum" => |_, class: &ClassInfo| class.nesteds().count();
     "nestedIn" => |_, class: &ClassInfo, index: i32| nth(class.nesteds(), index).map_err(thrown_as(1))?;
@@ -175,9 +177,7 @@ operators! { classes:
     "isInterface" => |_, class: &ClassInfo| class.library().interface;
     "isBinded" => |_, class: &ClassInfo| class.class_object().is_some();
     "isCoherent" => |cx, class: &ClassInfo| class.incoherence(cx);
-    "classAny" => |_, class: &ClassInfo| class.class_object().ok_or_else(|| {
-        Failure::new("The nested class is part of a library: it has no class object".into()).thrown_as(2)
-    })?;
+    "classAny" => |_, class: &ClassInfo| class.bound_place()?;
     "position" => |_, class: &ClassInfo| introspection::position(class.library().span);
     "toFullString" => |_, class: &ClassInfo| class.overview();
 }
@@ -218,6 +218,9 @@ operators! { docs:
         [] if index == 0 => String::new(),
         texts => nth(texts.iter(), index)?.to_string(),
     };
+    "isAnnotatedAs" => |cx, doc: &DocInfo, class: &ClassInfo| doc.naming(cx, class).is_some();
+    "annotationAs" => |cx, doc: &DocInfo, class: &ClassInfo|
+        nth(doc.naming(cx, class).into_iter(), 0).map_err(thrown_as(1))?;
     "hasAnnotation" => |_, info: &DocInfo| info.doc.target.is_some();
     "nested" => |cx, doc: &DocInfo| doc.annotation(cx).map_err(thrown_as(1))?;
     "name" => |cx, doc: &DocInfo| doc.name(cx).map_err(thrown_as(1))?;

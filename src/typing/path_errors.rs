@@ -20,7 +20,8 @@ pub struct Mismatch {
 pub fn missing_class(program: &Program, place: Place, span: Span) -> Diagnostic {
     let error = Diagnostic::new(span, format!("{} is not defined here", wording::class(place)));
     let mut steps = std::iter::successors(place.split_last(), |(outer, _)| outer.split_last());
-    let Some((library, name)) = steps.find_map(|(outer, name)| Some((program.library(outer)?, name)))
+    let Some((library, name)) =
+        steps.find_map(|(outer, name)| Some((program.library(outer)?, name)))
     else {
         return error;
     };

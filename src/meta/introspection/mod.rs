@@ -17,6 +17,9 @@ use crate::library::{Doc, Lib, Mdf, Method, Type};
 use crate::names::{ClassName, Names, Path, Place};
 use crate::source::Span;
 
+/// The native parameter of `Nested` that is thrown for a value that is not there.
+pub const MISSING_VALUE: usize = 2;
+
 #[derive(Clone, Debug)]
 pub struct ClassInfo {
     root: Lib,
@@ -86,6 +89,12 @@ impl ClassInfo {
         self.bound.then_some(self.origin)
     }
 
+    /// Like [`ClassInfo::class_object`], for an operator that needs one.
+    pub fn bound_place(&self) -> Result<Place> {
+        let reason = "The nested class is part of a library: it has no class object";
+        self.class_object().ok_or_else(|| Failure::new(reason.to_owned()).thrown_as(MISSING_VALUE))
+    }
+
     pub fn name_from_root(&self) -> Name {
         Name::of_class(self.names)
     }
@@ -105,6 +114,19 @@ impl ClassInfo {
         Ok(match self.bound {
             true => ClassInfo::at_root(class, self.origin.join(names), true),
             false => ClassInfo { names, class: class.clone(), ..self.clone() },
+        })
+    }
+
+    /// A method of this class, or of the one that the path of `name` leads to from the root.
+    pub fn method_by_name(&self, name: Name) -> Result<MethodInfo> {
+        let class = if name.class.is_empty() { self.clone() } else { self.by_name(name.class)? };
+        let selector = |info: &MethodInfo| info.method.header.selector;
+        let found = class.methods().find(|info| Some(selector(info)) == name.selector);
+        found.ok_or_else(|| {
+            let wanted = name.selector.map(|selector| selector.to_string()).unwrap_or_default();
+            let all: Vec<_> = class.methods().map(|m| format!("\"{}\"", selector(&m))).collect();
+            Failure::new(format!("Method {wanted} not in methods list: [{}]", all.join("; ")))
+                .thrown_as(MISSING_VALUE)
         })
     }
 
@@ -236,6 +258,14 @@ impl TypeInfo {
 impl DocInfo {
     pub fn parts(&self) -> impl Iterator<Item = DocInfo> {
         self.doc.docs.iter().map(|doc| DocInfo { doc: Arc::new(doc.clone()), ..self.clone() })
+    }
+
+    /// The first doc that names `class`: this one, or one inside it.
+    pub fn naming(&self, context: &Context, class: &ClassInfo) -> Option<DocInfo> {
+        if self.annotation(context).is_ok_and(|named| named == *class) {
+            return Some(self.clone());
+        }
+        self.parts().find_map(|part| part.naming(context, class))
     }
 
     /// The class that the doc names.
