@@ -24,19 +24,19 @@ pub fn prepare(
     program: &Program,
     opened: &Opened,
     here: Place,
-    main: Expr,
+    main: &Expr,
 ) -> Result<Prepared, Vec<Diagnostic>> {
-    let errors = Errors { program, opened, here, main: &main };
-    let typed = paths::try_typed_paths(program, here, &main, Depth::Unchecked)
+    let errors = Errors { program, opened, here, main };
+    let typed = paths::try_typed_paths(program, here, main, Depth::Unchecked)
         .map_err(|missing| vec![errors.missing(&missing)])?;
     // `flag_typed` has typed all that can be, so what is left depends on an open library.
     let untyped = || typed.classes().filter(|class| !class.is_typed());
     if let Some(class) = untyped().find(|class| opened.contains(class.place)).or(untyped().last()) {
         return Err(vec![errors.untyped(&typed.chain(class.place))]);
     }
-    let coherent = paths::try_coherent_paths(program, here, &main, Depth::Unchecked)
+    let coherent = paths::try_coherent_paths(program, here, main, Depth::Unchecked)
         .map_err(|missing| vec![errors.missing(&missing)])?;
-    let prepared = type_and_adapt(program, here, &main, &coherent.paths(here))?;
+    let prepared = type_and_adapt(program, here, main, &coherent.paths(here))?;
     for class in coherent.classes().filter(|class| !class.is_coherent()) {
         check_coherent(program, class, Scope::Running).map_err(|incoherence| {
             vec![errors.needed(incoherence.diagnostic(class), &coherent.chain(class.place))]

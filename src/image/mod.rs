@@ -1,0 +1,58 @@
+//! A typed, self-contained library as bytes, from which each class is decoded on first use.
+//!
+//! An image is a blob of records, four tables that point into it, a root and a checksum:
+//!
+//! ```text
+//! records   strings, names, selectors, source files and classes, in any order
+//! tables    the u32 offset of each string, then of each names, selector and file
+//! trailer   the four table lengths, the root's offset, the next unique number (u32 each)
+//!           and a checksum of all that comes before (u64)
+//! ```
+//!
+//! Numbers in records are LEB128. A class refers to its nested classes by offset, and to all names
+//! by their index in a table, so that nothing is interned before it is needed.
+
+pub mod cache;
+mod decode;
+mod encode;
+
+use std::hash::Hasher;
+
+pub use decode::decode;
+pub use encode::encode;
+
+use crate::library::{Lib, Mdf, Throw};
+
+#[derive(Clone)]
+pub struct Image {
+    pub library: Lib,
+    /// Above every unique number in the library.
+    pub next_unique: u32,
+}
+
+const MDFS: [Mdf; 10] = {
+    use Mdf::*;
+    [Imm, Mut, Lent, Read, Capsule, Class, FwdImm, FwdMut, PartImm, PartMut]
+};
+const THROWS: [Throw; 3] = [Throw::Error, Throw::Exception, Throw::Return];
+
+/// The first byte of an expression.
+mod tag {
+    pub const VAR: u32 = 0;
+    pub const CLASS: u32 = 1;
+    pub const VOID: u32 = 2;
+    pub const LIBRARY: u32 = 3;
+    pub const CALL: u32 = 4;
+    pub const TEXT: u32 = 5;
+    pub const LOOP: u32 = 6;
+    pub const THROW: u32 = 7;
+    pub const ASSIGN: u32 = 8;
+    pub const BLOCK: u32 = 9;
+}
+
+/// Detects damage. It is no defence against someone who can write the file.
+pub fn checksum(bytes: &[u8]) -> u64 {
+    let mut hasher = rustc_hash::FxHasher::default();
+    hasher.write(bytes);
+    hasher.finish()
+}

@@ -1,0 +1,210 @@
+//! The main loop: compiling is running.
+//!
+//! (enter) opens a library and takes its `C = e` in order. (top) finds the paths that `e` needs,
+//! checks them and `e`, runs `e` as native code, and puts the resulting library in its place.
+
+mod claims;
+mod enter;
+mod flag_typed;
+mod init;
+mod members;
+mod norm;
+mod open;
+mod permissions;
+mod prepare;
+pub mod reuse;
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use self::flag_typed::{Untyped, untrusted_classes};
+use self::open::Opened;
+use self::reuse::Libraries;
+use crate::diagnostics::Diagnostic;
+use crate::engine::{self, Engine, Uncaught};
+use crate::infer::{self, Solver};
+use crate::library::rewrite::relocate;
+use crate::library::{Expr, Lib, Library};
+use crate::names::{ClassName, Place, lock};
+use crate::program::Program;
+use crate::source::Span;
+use crate::syntax::full::{self, ExprKind};
+use crate::syntax::settings::Settings;
+use crate::syntax::well_formed::check_core_expr;
+use crate::{desugar, meta};
+
+/// Why a program did not run to its end.
+pub enum Failure {
+    /// A file cannot be read.
+    Io(String),
+    Compile(Vec<Diagnostic>),
+    Uncaught(Uncaught),
+}
+
+/// Sees the steps of the main loop, and chooses which mains run.
+pub trait Observer {
+    /// `main` is checked, and is about to define `place`.
+    fn main(&mut self, _program: &Program, _place: Place, _main: &Expr) {}
+
+    /// Whether to run a main of type `Void`. Such a main defines `{}` either way.
+    fn runs_void(&self, _place: Place) -> bool {
+        true
+    }
+
+    /// `place`, in the top library, is compiled.
+    fn class(&mut self, _place: Place, _library: &Lib) {}
+}
+
+/// Runs every main.
+impl Observer for () {}
+
+pub struct MainLoop<'a> {
+    program: Arc<Mutex<Program>>,
+    engine: Engine,
+    libraries: &'a mut Libraries,
+    settings: &'a Settings,
+    observer: &'a mut dyn Observer,
+    solver: Solver,
+    opened: Opened,
+    in_engine: Duration,
+}
+
+impl<'a> MainLoop<'a> {
+    pub fn new(
+        libraries: &'a mut Libraries,
+        settings: &'a Settings,
+        options: engine::Options,
+        observer: &'a mut dyn Observer,
+    ) -> Self {
+        let program = Arc::new(Mutex::new(Program::default()));
+        let engine = Engine::new(program.clone(), options);
+        let (solver, opened, in_engine) = Default::default();
+        MainLoop { program, engine, libraries, settings, observer, solver, opened, in_engine }
+    }
+
+    /// Compiles, and so runs, the top library `top`, whose paths [`init`] has resolved.
+    pub fn run(&mut self, top: &full::Expr) -> Result<Lib, Failure> {
+        match &top.kind {
+            ExprKind::Library(source) => self.enter(Place::TOP, source),
+            ExprKind::Core(library) => self.core(Place::TOP, library),
+            _ => Err(Diagnostic::new(top.span, "a program must be a library").into()),
+        }
+    }
+
+    pub fn program(&self) -> &Mutex<Program> {
+        &self.program
+    }
+
+    pub fn engine(&mut self) -> &mut Engine {
+        &mut self.engine
+    }
+
+    /// The time spent compiling and running mains, as opposed to checking the program.
+    pub fn time_in_engine(&self) -> Duration {
+        self.in_engine
+    }
+
+    /// Compiles `name = value` in the library at `here`, and types what it makes typable.
+    fn nested(
+        &mut self,
+        here: Place,
+        name: ClassName,
+        value: &full::Expr,
+        untyped: &mut Untyped,
+    ) -> Result<Lib, Failure> {
+        let place = here.child(name);
+        let library = match &value.kind {
+            ExprKind::Library(source) => self.enter(place, source)?,
+            ExprKind::Core(library) => self.core(place, library)?,
+            _ => self.top(here, name, value)?,
+        };
+        untyped.flag_typed(&lock(&self.program), name)?;
+        if here == Place::TOP {
+            self.observer.class(place, &library);
+        }
+        Ok(library)
+    }
+
+    fn core(&mut self, place: Place, library: &Lib) -> Result<Lib, Failure> {
+        let program = lock(&self.program);
+        program.bind(place, library.clone());
+        norm::multi_norm(&program, &untrusted_classes(&program, place))?;
+        Ok(library.clone())
+    }
+
+    /// (top): runs `name = value`, and binds its result.
+    fn top(&mut self, here: Place, name: ClassName, value: &full::Expr) -> Result<Lib, Failure> {
+        let (place, main) = (here.child(name), self.infer_main(here, name, value)?);
+        let prepared = {
+            let program = lock(&self.program);
+            let prepared = prepare::prepare(&program, &self.opened, here, &main)?;
+            let grants = self.settings.grants(place.names());
+            permissions::check_permissions(&program, place, &prepared.expr, grants)?;
+            self.observer.main(&program, place, &main);
+            prepared
+        };
+        let result = if prepared.is_void && !self.observer.runs_void(place) {
+            Lib::new(Library::empty(value.span))
+        } else {
+            let start = Instant::now();
+            let result = self.engine.run(here, name, &prepared.expr);
+            self.in_engine += start.elapsed();
+            result.map_err(Failure::Uncaught)?
+        };
+        let program = lock(&self.program);
+        let result = relocate(&result, here.child(ClassName::literal()), place);
+        let result = meta::refresh_unique_names(&program, &result);
+        program.bind(place, result.clone());
+        Ok(result)
+    }
+
+    /// `value` in CORE. Its FULL literals are compiled first, each as if it were the result.
+    fn infer_main(
+        &mut self,
+        here: Place,
+        name: ClassName,
+        value: &full::Expr,
+    ) -> Result<Expr, Failure> {
+        let (place, mark) = (here.child(name), self.solver.mark());
+        let (half, sources) = desugar::main(&lock(&self.program), &mut self.solver, here, value)?;
+        let mut literals = Vec::with_capacity(sources.len());
+        for source in sources {
+            literals.push(self.enter(place, source)?);
+            lock(&self.program).unbind(place);
+        }
+        self.solver.forget();
+        let main = infer::main(&lock(&self.program), &mut self.solver, here, &half, &literals)?;
+        self.solver.drop_since(mark);
+        check_core_expr(&main)?;
+        Ok(main)
+    }
+}
+
+pub use init::init;
+
+impl Failure {
+    /// Moves errors that are not in the user's source to `declaration`, if that is.
+    fn located(self, declaration: Span) -> Failure {
+        let is_users = |span: Span| span.file.get().is_some_and(|file| !file.embedded);
+        let moved = |error: Diagnostic| match is_users(declaration) && !is_users(error.span) {
+            true => error.at(declaration),
+            false => error,
+        };
+        match self {
+            Failure::Compile(errors) => Failure::Compile(errors.into_iter().map(moved).collect()),
+            other => other,
+        }
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Failure {
+        Failure::Compile(vec![error])
+    }
+}
+
+impl From<Vec<Diagnostic>> for Failure {
+    fn from(errors: Vec<Diagnostic>) -> Failure {
+        Failure::Compile(errors)
+    }
+}

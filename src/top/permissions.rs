@@ -1,0 +1,105 @@
+//! A main may make a `#$` call only into code that `Setti.ngs` grants it.
+//!
+//! The *origin* of a method is the name of its source file without `.L42`, such as `This` or
+//! `AdamsTowel/Log`. A grant covers the origins that it equals, or is a folder of.
+
+use crate::diagnostics::{Diagnostic, Result};
+use crate::library::{Call, Expr, ExprKind};
+use crate::names::{Path, Place, Symbol};
+use crate::program::Program;
+use crate::source::Span;
+use crate::typing::wording;
+
+/// Checks `main`, which defines `place` and may call the code in `grants`.
+pub fn check_permissions(
+    program: &Program,
+    place: Place,
+    main: &Expr,
+    grants: &[String],
+) -> Result<()> {
+    Checker { program, place, grants, scope: Vec::new() }.expr(main)
+}
+
+struct Checker<'a> {
+    program: &'a Program,
+    place: Place,
+    grants: &'a [String],
+    scope: Vec<(Symbol, Path)>,
+}
+
+impl Checker<'_> {
+    fn expr(&mut self, expr: &Expr) -> Result<()> {
+        let outer = self.scope.len();
+        match &expr.kind {
+            ExprKind::Call(call) if call.selector.is_effectful() => self.call(call, expr.span)?,
+            ExprKind::Block(block) => {
+                self.scope.extend(block.declarations.iter().map(|d| (d.name, d.ty.path)));
+                block.declarations.iter().try_for_each(|d| self.expr(&d.value))?;
+                self.expr(&block.result)?;
+                for catch in &block.catches {
+                    self.scope.push((catch.name, catch.ty.path));
+                    self.expr(&catch.body)?;
+                }
+                self.scope.truncate(outer);
+                return Ok(());
+            }
+            _ => {}
+        }
+        let mut result = Ok(());
+        expr.for_each_child(&mut |child| {
+            if result.is_ok() {
+                result = self.expr(child);
+            }
+        });
+        result
+    }
+
+    fn call(&self, call: &Call, span: Span) -> Result<()> {
+        let variable = || self.scope.iter().rev().find(|x| Some(x.0) == call.receiver.variable());
+        let path = match &call.receiver.kind {
+            ExprKind::Class(_, ty) => ty.path,
+            _ => variable().map_or(Path::Any, |x| x.1),
+        };
+        let receiver = self.place.parent().unwrap_or(Place::TOP).resolve(path);
+        let Some(library) = self.program.library(receiver) else { return Ok(()) };
+        let callee = wording::callee(receiver, call.selector);
+        if library.interface {
+            return Err(Diagnostic::new(span, format!("a main cannot call {callee}"))
+                .note("through an interface, the code that runs is unknown, so none can be granted")
+                .help("make the call in a `#$` method of your own, and call that"));
+        }
+        let file = library.method(call.selector).and_then(|method| method.span.file.get());
+        let origin = file.map_or("This", |file| file.name.trim_end_matches(".L42"));
+        let embedded = file.is_some_and(|file| file.embedded);
+        if self.grants.iter().any(|grant| covers(grant, origin, embedded)) {
+            return Ok(());
+        }
+        let origin = origin.strip_suffix("/This").unwrap_or(origin);
+        let grant = if embedded { format!("L42.is/{origin}") } else { origin.to_owned() };
+        let all: Vec<_> = self.grants.iter().chain([&grant]).map(|g| format!("[{g}]")).collect();
+        let (main, verb) = (self.place, if all.len() > 1 { "change the line in" } else { "add to" });
+        Err(Diagnostic::new(span, format!("`{main}` has no permission to call {callee}"))
+            .help(format!("{verb} `Setti.ngs`: {main} = {}", all.join(" "))))
+    }
+}
+
+fn covers(grant: &str, origin: &str, embedded: bool) -> bool {
+    let grant = grant.trim().trim_end_matches('/').trim_end_matches(".L42");
+    let published = grant.trim_start_matches("https://").strip_prefix("L42.is/");
+    let grant = published.filter(|_| embedded).unwrap_or(grant);
+    origin.strip_prefix(grant).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::covers;
+
+    #[test]
+    fn a_grant_covers_whole_names_below_it() {
+        assert!(covers("AdamsTowel", "AdamsTowel/Log", true));
+        assert!(covers("L42.is/AdamsTowel/Log", "AdamsTowel/Log", true));
+        assert!(covers("This", "This", false));
+        assert!(!covers("AdamsTowel/Lo", "AdamsTowel/Log", true));
+        assert!(!covers("L42.is/AdamsTowel", "AdamsTowel/Log", false));
+    }
+}
