@@ -141,6 +141,7 @@ operators! { decorators:
 }
 
 operators! { names:
+    "parse" => |_, _: (), text: &str| Name::parse(text)?;
     "path" => |_, name: &Name| Name::of_class(name.class).to_string();
     "selector" => |_, name: &Name| name.selector.map(|s| s.to_string()).unwrap_or_default();
     "x" => |_, name: &Name| name.parameter.map(|x| x.to_string()).unwrap_or_default();
