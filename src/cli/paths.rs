@@ -1,0 +1,49 @@
+//! `l42 paths`.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::{Status, run};
+use crate::engine;
+use crate::library::Expr;
+use crate::names::Place;
+use crate::paths::{self, Paths};
+use crate::program::Program;
+use crate::top::Observer;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder that holds This.L42, or a single file
+    #[arg(default_value = ".")]
+    path: PathBuf,
+}
+
+pub fn main(arguments: Arguments) -> Status {
+    let options = engine::Options::silent();
+    run::execute(&arguments.path, options, &mut Printer, |_| {})
+}
+
+/// Runs the metaprograms, whose results the later paths depend on, and no other main.
+struct Printer;
+
+impl Observer for Printer {
+    fn main(&mut self, program: &Program, place: Place, main: &Expr) {
+        let Some((here, name)) = place.split_last() else { return };
+        let Ok(needs) = paths::needs(program, here, name, main) else { return };
+        let (coherent, typed, alive) = (list(&needs.coherent), list(&needs.typed), list(&needs.alive));
+        let text = format!("{place}\n  coherent:{coherent}\n  typed:{typed}\n  alive:{alive}\n");
+        // A closed pipe only means that the reader has seen enough.
+        let _ = std::io::stdout().write_all(text.as_bytes());
+    }
+
+    fn runs_void(&self, _: Place) -> bool {
+        false
+    }
+}
+
+fn list(paths: &Paths) -> String {
+    let public = paths.top().iter().filter(|names| !names.is_private());
+    let mut names: Vec<_> = public.map(|&names| format!(" {}", Place::TOP.join(names))).collect();
+    names.sort();
+    names.concat()
+}

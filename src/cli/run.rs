@@ -1,0 +1,108 @@
+//! `l42 run`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::{Status, report};
+use crate::engine;
+use crate::image::cache::Cache;
+use crate::library::{Expr, Lib, print};
+use crate::names::Place;
+use crate::program::Program;
+use crate::project::{Project, Report};
+use crate::top::Observer;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder that holds This.L42, or a single file
+    #[arg(default_value = ".")]
+    path: PathBuf,
+    /// Show a stage of the compiler on standard error
+    #[arg(long, value_name = "STAGE")]
+    emit: Option<Stage>,
+    /// Show the time spent in each phase on standard error
+    #[arg(long)]
+    timings: bool,
+    /// Write /tmp/perf-PID.map, so that `perf` can name 42 methods
+    #[arg(long)]
+    perf_map: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Stage {
+    /// Each main and each compiled class, desugared and with its types inferred
+    Core,
+    /// Each method that runs, after optimisation
+    Mir,
+    /// The same, in Cranelift's IR
+    Clif,
+    /// The same, as machine instructions
+    Asm,
+}
+
+pub fn main(arguments: Arguments) -> Status {
+    let mut options = engine::Options::default();
+    options.jit.perf_map = arguments.perf_map;
+    options.jit.emit = match arguments.emit {
+        None | Some(Stage::Core) => None,
+        Some(Stage::Mir) => Some(l42_codegen::Emit::Mir),
+        Some(Stage::Clif) => Some(l42_codegen::Emit::Clif),
+        Some(Stage::Asm) => Some(l42_codegen::Emit::Asm),
+    };
+    let mut observer = CorePrinter { enabled: arguments.emit == Some(Stage::Core) };
+    execute(&arguments.path, options, &mut observer, |outcome| {
+        if arguments.timings {
+            print_timings(&outcome.timings);
+        }
+    })
+}
+
+/// Loads and runs the project at `path`, and reports how it ended.
+pub fn execute(
+    path: &Path,
+    options: engine::Options,
+    observer: &mut (dyn Observer + Send),
+    finish: impl FnOnce(&Report) + Send,
+) -> Status {
+    engine::with_stack(None, || {
+        let mut project = match Project::load(path, Cache::from_environment()) {
+            Ok(project) => project,
+            Err(failure) => return report(&failure),
+        };
+        let outcome = project.run(options, observer);
+        let status = match &outcome.result {
+            Err(failure) => report(failure),
+            Ok(_) if outcome.tests_failed > 0 => Status::Failed,
+            Ok(_) => Status::Success,
+        };
+        finish(&outcome);
+        // The process is about to end, which frees all this faster.
+        std::mem::forget((project, outcome));
+        status
+    })
+}
+
+fn print_timings(timings: &[(&str, Duration)]) {
+    let total = timings.iter().map(|&(_, time)| time).sum();
+    for (phase, time) in timings.iter().copied().chain([("total", total)]) {
+        eprintln!("{phase:<9}{:>10.2} ms", time.as_secs_f64() * 1e3);
+    }
+}
+
+struct CorePrinter {
+    enabled: bool,
+}
+
+impl Observer for CorePrinter {
+    fn main(&mut self, _: &Program, place: Place, main: &Expr) {
+        if self.enabled {
+            eprintln!("// to run\n{place} = {}", print::expr(main));
+        }
+    }
+
+    fn class(&mut self, place: Place, library: &Lib) {
+        if self.enabled {
+            eprintln!("{place} = {}", print::library(library));
+        }
+    }
+}
