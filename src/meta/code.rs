@@ -15,6 +15,13 @@ pub fn header(receiver: Mdf, result: Type, selector: Selector, parameters: Vec<T
     Header { receiver, receiver_docs, result, selector, parameters, exceptions }
 }
 
+pub fn without_docs(mut header: Header) -> Header {
+    header.receiver_docs = Docs::default();
+    let types = [&mut header.result].into_iter().chain(&mut header.parameters);
+    types.chain(&mut header.exceptions).for_each(|ty| ty.docs = Docs::default());
+    header
+}
+
 pub fn method(span: Span, header: Header, body: Option<Expr>) -> Method {
     Method { docs: Docs::default(), header, native: None, body: body.map(Arc::new), span }
 }

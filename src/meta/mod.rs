@@ -12,6 +12,7 @@ mod decorators;
 mod describe;
 mod introspection;
 mod methods;
+mod module;
 mod name;
 mod operators;
 mod rename;
@@ -22,6 +23,7 @@ mod unused;
 mod value;
 
 pub use decorators::organize::finish_embedded;
+pub use module::extract_module;
 pub use operators::{find, initial};
 pub use unique::refresh_unique_names;
 pub use value::{Opaque, Operator, Sort, Value};

@@ -8,9 +8,9 @@ use super::name::Name;
 use super::rename::{self, Arrow, RenameMap, Target};
 use super::tree::Scope;
 use super::value::{Argument, Operator, first};
-use super::{Context, Failure, Opaque, Refusal, Result, Value, code, sum, unused};
+use super::{Context, Failure, Opaque, Refusal, Result, Value, code, module, sum, unused};
 use crate::library::{Lib, Mdf, Type};
-use crate::names::{Path, Place};
+use crate::names::{ClassName, Names, Path, Place};
 use crate::selector;
 use crate::source::Span;
 
@@ -33,7 +33,7 @@ pub fn find(kind: &str, name: &str) -> Option<Operator> {
 pub fn initial(kind: &str) -> Option<Opaque> {
     Some(match kind {
         "Meta" => Opaque::Meta(RenameMap::default()),
-        "Name" => Opaque::Name(Name::of_class(crate::names::Names::EMPTY)),
+        "Name" => Opaque::Name(Name::of_class(Names::EMPTY)),
         "Nested" => Opaque::Nested(ClassInfo::void()),
         "Type" => Opaque::Type(TypeInfo::void()),
         "Doc" => Opaque::Doc(ClassInfo::void().inner_doc()),
@@ -101,6 +101,8 @@ operators! { libraries:
     "optionalSum" => |cx, _: (), library: &Lib, addition: &Lib, at: &str|
         data::optional_sum(cx, library, addition, Name::parse(at)?.class);
     "resource" => |cx, _: (), library: &Lib, name: &Name| texts::resource(cx, library, *name);
+    "extractModule" => |cx, _: (), library: &Lib, name: &str|
+        module::extract_module(cx, library, ClassName::new(name))?;
     "removeUnusedCode" => |cx, _: (), library: &Lib| unused::remove_unused_code(cx, library);
     "resetDoc" => |_, _: (), library: &Lib, name: &Name, text: &str|
         texts::reset_doc(library, *name, text);

@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 
 use super::methods::{self, Summand};
 use super::tree::{self, Draft, Scope, merge_docs};
-use super::{Context, Failure, Refusal, Result, describe, unique};
+use super::{Context, Failure, Refusal, Result, code, describe, unique};
 use crate::library::rewrite::header_from;
-use crate::library::{Deps, Docs, Header, Lib, Library, Method, Type};
+use crate::library::{Deps, Header, Lib, Library, Method, Type};
 use crate::names::{Names, OrderedSet, Path, Place};
 
 /// `p;C |- left + right`.
@@ -191,8 +191,8 @@ impl Sum<'_> {
         for version in self.sides.iter().filter_map(|side| side.top.get(internal)) {
             let kept = version.methods.iter().filter(|m| version.interface || !m.0.is_private());
             for (&selector, method) in kept {
-                let header = without_docs(header_from(&method.header, interface, place));
-                let demanded = Arc::new(super::code::method(method.span, header, None));
+                let header = code::without_docs(header_from(&method.header, interface, place));
+                let demanded = Arc::new(code::method(method.span, header, None));
                 let merged = match class.method(selector) {
                     None => demanded,
                     Some(known) => methods::plus(
@@ -296,13 +296,6 @@ fn check_supertypes(scope: &Scope, names: Names) -> Result<()> {
         }
     }
     Ok(())
-}
-
-fn without_docs(mut header: Header) -> Header {
-    header.receiver_docs = Docs::default();
-    let types = [&mut header.result].into_iter().chain(&mut header.parameters);
-    types.chain(&mut header.exceptions).for_each(|ty| ty.docs = Docs::default());
-    header
 }
 
 fn union(left: &Option<Arc<Deps>>, right: &Option<Arc<Deps>>) -> Option<Arc<Deps>> {

@@ -12,9 +12,19 @@ use crate::library::{Lib, Library};
 use crate::names::{Names, Path, Selector};
 
 pub fn remove_unused_code(context: &Context, library: &Lib) -> Lib {
+    keep_reachable(context, library, &[Names::EMPTY], &|_| false)
+}
+
+/// What `roots` lead to. In a class that is `optional`, a public member too needs a use.
+pub fn keep_reachable(
+    context: &Context,
+    library: &Lib,
+    roots: &[Names],
+    optional: &dyn Fn(Names) -> bool,
+) -> Lib {
     let scope = Scope::new(context, library);
-    let mut marks = Marks { scope, reached: FxHashSet::default(), pending: Vec::new() };
-    marks.reach((Names::EMPTY, None));
+    let mut marks = Marks { scope, optional, reached: FxHashSet::default(), pending: Vec::new() };
+    roots.iter().for_each(|&root| marks.reach((root, None)));
     while let Some(member) = marks.pending.pop() {
         marks.scan(member);
     }
@@ -26,6 +36,7 @@ type Member = (Names, Option<Selector>);
 
 struct Marks<'a> {
     scope: Scope<'a>,
+    optional: &'a dyn Fn(Names) -> bool,
     reached: FxHashSet<Member>,
     pending: Vec<Member>,
 }
@@ -54,14 +65,16 @@ impl Marks<'_> {
             let nested = self.scope.top.get(outer).and_then(|outer| outer.nested.get(&name));
             nested.iter().for_each(|nested| drop(Rewriter::new(self).docs(outer, &nested.docs)));
         }
+        let optional = (self.optional)(names);
         for (&selector, method) in &class.methods {
             // A native method may be called by the runtime: to check an invariant, for example.
             let needed = method.body.is_none() || method.native.is_some();
-            if needed || !selector.is_private() || class.info.refined.contains(&selector) {
+            let inherited = class.interface || class.info.refined.contains(&selector);
+            if inherited || (!optional && (needed || !selector.is_private())) {
                 self.reach((names, Some(selector)));
             }
         }
-        for &name in class.nested.keys().filter(|name| !name.is_private()) {
+        for &name in class.nested.keys().filter(|name| !optional && !name.is_private()) {
             self.reach((names.child(name), None));
         }
     }
