@@ -4,6 +4,7 @@
 //! library are bound on first use, so a step costs nothing for the classes it does not touch.
 
 use std::cell::{Cell, RefCell};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -17,6 +18,7 @@ pub struct Program {
     bindings: RefCell<FxHashMap<Place, Binding>>,
     next_class: Cell<u32>,
     next_unique: Cell<u32>,
+    folder: PathBuf,
 }
 
 /// A library bound at a place. Binding the place again makes a different class.
@@ -68,6 +70,7 @@ impl Default for Program {
             bindings: RefCell::default(),
             next_class: Cell::new(0),
             next_unique: Cell::new(FIRST_FRESH_UNIQUE),
+            folder: PathBuf::new(),
         };
         for place in [Place::any(), Place::void(), Place::library()] {
             let library =
@@ -79,6 +82,16 @@ impl Default for Program {
 }
 
 impl Program {
+    /// An empty program, of the project in `folder`.
+    pub fn in_folder(folder: PathBuf) -> Program {
+        Program { folder, ..Program::default() }
+    }
+
+    /// What the file paths that the program uses are relative to.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     /// `p(P)`.
     pub fn class(&self, place: Place) -> Option<Arc<Class>> {
         if let Some(binding) = self.bindings.borrow().get(&place) {

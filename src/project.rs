@@ -31,9 +31,9 @@ pub struct Report {
 
 impl Project {
     /// Reads the folder `path`, which holds `This.L42`, or the single file `path`.
-    pub fn load(path: &Path, cache: Cache) -> Result<Project, Failure> {
+    pub fn load(path: &Path, cache: Cache, offline: bool) -> Result<Project, Failure> {
         let (start, folder) = (Instant::now(), Folder::new(path)?);
-        let (settings, mut libraries) = (Settings::load(&folder)?, Libraries::new(cache)?);
+        let (settings, mut libraries) = (Settings::load(&folder)?, Libraries::new(folder.root(), cache, offline)?);
         let mut top = syntax::load(&folder)?;
         top::init(&mut top, &mut libraries)?;
         let (root, parse_time) = (folder.root().to_owned(), start.elapsed());

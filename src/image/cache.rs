@@ -4,11 +4,14 @@
 //! Cached code is trusted, so the folder is private, and a file that others could change is ignored.
 
 use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Read, Write};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{env, process};
+
+use super::checksum;
 
 /// The files of other builds are removed once they are this old.
 const STALE: Duration = Duration::from_secs(30 * 24 * 60 * 60);
@@ -34,7 +37,30 @@ impl Cache {
 
     /// What was stored under `name` by this build of the compiler, on a CPU with these features.
     pub fn read(&self, name: &str) -> Option<Vec<u8>> {
-        let mut file = File::open(self.path(name)?).ok()?;
+        self.read_file(&built(name))
+    }
+
+    pub fn write(&self, name: &str, bytes: &[u8]) {
+        self.write_file(&built(name), bytes);
+        self.folder.as_deref().into_iter().for_each(remove_stale);
+    }
+
+    /// What was downloaded from the URL with the hash `url`, by any build.
+    pub fn read_download(&self, url: u64) -> Option<Vec<u8>> {
+        let mut bytes = self.read_file(&format!("download-{url:016x}"))?;
+        let sum = bytes.split_off(bytes.len().checked_sub(8)?);
+        (sum == checksum(&bytes).to_le_bytes()).then_some(bytes)
+    }
+
+    pub fn write_download(&self, url: u64, bytes: &[u8]) {
+        if self.read_download(url).is_none_or(|old| old != bytes) {
+            let bytes = [bytes, &checksum(bytes).to_le_bytes()].concat();
+            self.write_file(&format!("download-{url:016x}"), &bytes);
+        }
+    }
+
+    fn read_file(&self, name: &str) -> Option<Vec<u8>> {
+        let mut file = File::open(self.folder.as_ref()?.join(name)).ok()?;
         let metadata = file.metadata().ok()?;
         let is_private = metadata.mode() & 0o022 == 0
             && [0, l42_runtime::platform::user_id()].contains(&metadata.uid());
@@ -42,27 +68,29 @@ impl Cache {
         (is_private && file.read_to_end(&mut bytes).is_ok()).then_some(bytes)
     }
 
-    pub fn write(&self, name: &str, bytes: &[u8]) {
-        let (Some(folder), Some(path)) = (&self.folder, self.path(name)) else { return };
-        let thread = format!("{:?}", std::thread::current().id());
-        let thread = thread.trim_matches(|c: char| !c.is_ascii_digit());
-        let temporary = path.with_extension(format!("{}-{thread}.{EXTENSION}", process::id()));
-        let write = || -> io::Result<()> {
-            fs::DirBuilder::new().recursive(true).mode(0o700).create(folder)?;
-            let mut file = File::options().write(true).create_new(true).mode(0o600).open(&temporary)?;
-            file.write_all(bytes)?;
-            fs::rename(&temporary, &path)
-        };
-        if write().is_err() {
-            let _ = fs::remove_file(&temporary);
-        }
-        remove_stale(folder);
+    fn write_file(&self, name: &str, bytes: &[u8]) {
+        let Some(folder) = &self.folder else { return };
+        let _ = (fs::DirBuilder::new().recursive(true).mode(0o700).create(folder))
+            .and_then(|()| replace(&folder.join(name), 0o600, |file| file.write_all(bytes)));
     }
+}
 
-    fn path(&self, name: &str) -> Option<PathBuf> {
-        let (build, cpu) = (env!("L42_BUILD"), cpu_features());
-        Some(self.folder.as_ref()?.join(format!("{name}-{build}-{cpu:x}.{EXTENSION}")))
-    }
+/// Puts what `write` writes at `path` in one step, as a new file with the permissions `mode`.
+pub fn replace(
+    path: &Path,
+    mode: u32,
+    write: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
+    let unique = RandomState::new().hash_one(process::id());
+    let temporary = path.with_file_name(format!(".{unique:016x}.{EXTENSION}"));
+    let mut file = File::options().write(true).create_new(true).mode(mode).open(&temporary)?;
+    write(&mut file).and_then(|()| fs::rename(&temporary, path)).inspect_err(|_| {
+        let _ = fs::remove_file(&temporary);
+    })
+}
+
+fn built(name: &str) -> String {
+    format!("{name}-{}-{:x}.{EXTENSION}", env!("L42_BUILD"), cpu_features())
 }
 
 fn remove_stale(folder: &Path) {

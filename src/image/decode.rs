@@ -1,9 +1,11 @@
 //! Reads an image, one class at a time.
 
 use std::borrow::Cow;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::{Image, MDFS, THROWS, checksum, tag};
+use crate::deployed::{self, MAX_DEPTH};
 use crate::library::{
     Catch, Declaration, Deps, Doc, DocTarget, Expr, ExprKind, Header, Info, Lib, Library, Method,
     Nested, Type,
@@ -13,6 +15,16 @@ use crate::source::{FileId, SourceFile, Span};
 
 /// The image in `bytes`, unless they are damaged. They are kept for the life of the process.
 pub fn decode(bytes: Vec<u8>) -> Option<Image> {
+    open(bytes, None)
+}
+
+/// All of the library in `bytes`, which anyone may have made. Its files are put under `origin`.
+pub fn decode_foreign(bytes: Vec<u8>, origin: &str) -> Option<Lib> {
+    let foreign = Foreign { origin: origin.to_owned(), unread: AtomicUsize::new(bytes.len()) };
+    Some(open(bytes, Some(foreign))?.library)
+}
+
+fn open(bytes: Vec<u8>, foreign: Option<Foreign>) -> Option<Image> {
     let (body, sum) = bytes.split_last_chunk::<8>()?;
     if checksum(body) != u64::from_le_bytes(*sum) {
         return None;
@@ -28,7 +40,7 @@ pub fn decode(bytes: Vec<u8>) -> Option<Image> {
     };
     let (files, selectors) = (Table::new(offsets(3)?), Table::new(offsets(2)?));
     let (names, symbols) = (Table::new(offsets(1)?), Table::new(offsets(0)?));
-    let tables = Box::leak(Box::new(Tables { bytes, symbols, names, selectors, files }));
+    let tables = Box::leak(Box::new(Tables { bytes, symbols, names, selectors, files, foreign }));
     let library = Lib::new(tables.at(word(4))?.class()?);
     Some(Image { library, next_unique: word(5) })
 }
@@ -39,6 +51,13 @@ struct Tables {
     names: Table<Names>,
     selectors: Table<Selector>,
     files: Table<FileId>,
+    foreign: Option<Foreign>,
+}
+
+struct Foreign {
+    origin: String,
+    /// No record is read twice, so a small file cannot spell a huge library.
+    unread: AtomicUsize,
 }
 
 struct Table<T> {
@@ -54,7 +73,7 @@ impl<T> Table<T> {
 
 impl Tables {
     fn at(&'static self, offset: u32) -> Option<Reader> {
-        Some(Reader { tables: self, rest: self.bytes.get(offset as usize..)? })
+        Some(Reader { tables: self, rest: self.bytes.get(offset as usize..)?, depth: 0 })
     }
 
     /// The checksum has shown that the bytes are what the encoder wrote, so decoding cannot fail.
@@ -69,16 +88,31 @@ impl Tables {
 struct Reader {
     tables: &'static Tables,
     rest: &'static [u8],
+    depth: usize,
 }
 
 impl Reader {
+    /// The class whose offset comes next.
+    fn inner_class(&mut self, was_coherent: bool) -> Option<Lib> {
+        let offset = self.number()?;
+        let Some(foreign) = &self.tables.foreign else {
+            return Some(self.tables.delayed(was_coherent, offset));
+        };
+        let mut reader = Reader { depth: self.depth, ..self.tables.at(offset)? };
+        let (before, class) = (reader.rest.len(), reader.class()?);
+        let spend = |unread: usize| unread.checked_sub(before - reader.rest.len());
+        foreign.unread.fetch_update(Ordering::Relaxed, Ordering::Relaxed, spend).ok()?;
+        Some(Lib::new(class))
+    }
+
     fn class(&mut self) -> Option<Library> {
         let (interface, implements) = (self.flag()?, self.list(Reader::ty)?);
         let methods = self.list(Reader::method)?.into_iter();
         let methods = methods.map(|method| (method.header.selector, Arc::new(method))).collect();
         let nested = self.list(|reader| {
             let (name, docs) = (reader.class_name()?, reader.docs()?.into());
-            let library = reader.tables.delayed(reader.flag()?, reader.number()?);
+            let was_coherent = reader.flag()?;
+            let library = reader.inner_class(was_coherent)?;
             Some((name, Nested { docs, library, span: reader.span()? }))
         })?;
         let info = Info {
@@ -123,12 +157,16 @@ impl Reader {
     }
 
     fn expr(&mut self) -> Option<Expr> {
+        self.deeper(Reader::node)
+    }
+
+    fn node(&mut self) -> Option<Expr> {
         let span = self.span()?;
         let kind = match self.number()? {
             tag::VAR => ExprKind::Var(self.symbol()?),
             tag::CLASS => ExprKind::Class(self.path()?, Box::new(self.ty()?)),
             tag::VOID => ExprKind::Void,
-            tag::LIBRARY => ExprKind::Library(self.tables.delayed(false, self.number()?)),
+            tag::LIBRARY => ExprKind::Library(self.inner_class(false)?),
             tag::CALL => {
                 let (receiver, selector) = (self.expr()?, self.selector()?);
                 return Some(Expr::call(span, receiver, selector, self.list(Reader::expr)?));
@@ -187,8 +225,12 @@ impl Reader {
     fn span(&mut self) -> Option<Span> {
         let Some(index) = self.number()?.checked_sub(1) else { return Some(Span::NONE) };
         let file = self.entry(&self.tables.files, index, |reader| {
-            let (name, url) = (reader.text()?.to_owned(), reader.text()?.to_owned());
-            let (text, embedded) = (Cow::Borrowed(reader.text()?), reader.flag()?);
+            let (name, url, text) = (reader.text()?, reader.text()?, reader.text()?);
+            if let Some(foreign) = &reader.tables.foreign {
+                return Some(deployed::source_file(&foreign.origin, name, url, text));
+            }
+            let (name, url) = (name.to_owned(), url.to_owned());
+            let (text, embedded) = (Cow::Borrowed(text), reader.flag()?);
             Some(FileId::register(SourceFile { name, url, embedded, text }))
         })?;
         let start = self.number()?;
@@ -230,11 +272,21 @@ impl Reader {
 
     fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
         let length = self.number()? as usize;
-        let mut items = Vec::with_capacity(length.min(self.rest.len()));
+        let mut items = Vec::with_capacity(length.min(1024));
         for _ in 0..length {
-            items.push(read(self)?);
+            items.push(self.deeper(&mut read)?);
         }
         Some(items)
+    }
+
+    fn deeper<T>(&mut self, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        if self.depth >= MAX_DEPTH && self.tables.foreign.is_some() {
+            return None;
+        }
+        self.depth += 1;
+        let item = read(self);
+        self.depth -= 1;
+        item
     }
 
     fn option<T>(&mut self, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<Option<T>> {

@@ -7,15 +7,31 @@ use crate::library::{Block, Doc, Expr, ExprKind, Lib, Method, Type};
 use crate::names::{ClassName, Names, OrderedSet, Path, Selector, Symbol};
 use crate::source::{FileId, Span};
 
+/// What an image holds of the source files that its spans are in.
+#[derive(Clone, Copy)]
+pub enum Sources<'a> {
+    Kept,
+    /// Only their names and the lengths of their lines. Their URLs are moved under `url`.
+    Blank { url: &'a str },
+}
+
 /// The image of `library`. `is_coherent` tells that of the class with the given names.
-pub fn encode(library: &Lib, next_unique: u32, is_coherent: &dyn Fn(Names) -> bool) -> Vec<u8> {
+pub fn encode(library: &Lib, next_unique: u32, sources: Sources, is_coherent: &dyn Fn(Names) -> bool) -> Vec<u8> {
     let mut writer = Writer::default();
     let root = writer.class(library, Some(Names::EMPTY), is_coherent);
     let mut tables: [Vec<u32>; 4] = Default::default();
     for file in std::mem::take(&mut writer.files) {
         tables[3].push(writer.offset());
         let Some(file) = file.get() else { continue };
-        [&file.name, &file.url, &*file.text].into_iter().for_each(|text| writer.text(text));
+        writer.text(&file.name);
+        match sources {
+            Sources::Kept => [&file.url, &*file.text].into_iter().for_each(|t| writer.text(t)),
+            Sources::Blank { url } => {
+                let blank = |byte| if byte == b'\n' { '\n' } else { ' ' };
+                writer.text(&format!("{url}/{}", file.name.trim_end_matches(".L42")));
+                writer.text(&file.text.bytes().map(blank).collect::<String>());
+            }
+        }
         writer.number(file.embedded.into());
     }
     for selector in std::mem::take(&mut writer.selectors) {

@@ -11,15 +11,16 @@
 //!
 //! Numbers in records are LEB128. A class refers to its nested classes by offset, and to all names
 //! by their index in a table, so that nothing is interned before it is needed.
+//!
+//! Deployed libraries of format 1 hold an image. A change to this layout, or to the checksum, needs
+//! a new format, and must keep a reader for this one.
 
 pub mod cache;
 mod decode;
 mod encode;
 
-use std::hash::Hasher;
-
-pub use decode::decode;
-pub use encode::encode;
+pub use decode::{decode, decode_foreign};
+pub use encode::{Sources, encode};
 
 use crate::library::{Lib, Mdf, Throw};
 
@@ -52,7 +53,13 @@ mod tag {
 
 /// Detects damage. It is no defence against someone who can write the file.
 pub fn checksum(bytes: &[u8]) -> u64 {
-    let mut hasher = rustc_hash::FxHasher::default();
-    hasher.write(bytes);
-    hasher.finish()
+    let mix = |sum: u64, word: u64| (sum ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
+    let (blocks, tail) = bytes.as_chunks::<32>();
+    let mut lanes = [1, 2, 3, 4];
+    for block in blocks {
+        for (lane, word) in lanes.iter_mut().zip(block.as_chunks().0) {
+            *lane = mix(*lane, u64::from_le_bytes(*word));
+        }
+    }
+    lanes.into_iter().chain(tail.iter().map(|&byte| byte.into())).fold(bytes.len() as u64, mix)
 }

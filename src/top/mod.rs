@@ -4,6 +4,7 @@
 //! checks them and `e`, runs `e` as native code, and puts the resulting library in its place.
 
 mod claims;
+mod embedded;
 mod enter;
 mod flag_typed;
 mod init;
@@ -13,6 +14,7 @@ mod open;
 mod permissions;
 mod prepare;
 pub mod reuse;
+pub mod standalone;
 
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -76,7 +78,8 @@ impl<'a> MainLoop<'a> {
         options: engine::Options,
         observer: &'a mut dyn Observer,
     ) -> Self {
-        let program = Arc::new(Mutex::new(Program::default()));
+        let folder = libraries.root().map(std::path::Path::to_owned).unwrap_or_default();
+        let program = Arc::new(Mutex::new(Program::in_folder(folder)));
         let engine = Engine::new(program.clone(), options);
         let (solver, opened, in_engine) = Default::default();
         MainLoop { program, engine, libraries, settings, observer, solver, opened, in_engine }

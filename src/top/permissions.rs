@@ -70,23 +70,21 @@ impl Checker<'_> {
         }
         let file = library.method(call.selector).and_then(|method| method.span.file.get());
         let origin = file.map_or("This", |file| file.name.trim_end_matches(".L42"));
-        let embedded = file.is_some_and(|file| file.embedded);
-        if self.grants.iter().any(|grant| covers(grant, origin, embedded)) {
+        if self.grants.iter().any(|grant| covers(grant, origin)) {
             return Ok(());
         }
         let origin = origin.strip_suffix("/This").unwrap_or(origin);
-        let grant = if embedded { format!("L42.is/{origin}") } else { origin.to_owned() };
-        let all: Vec<_> = self.grants.iter().chain([&grant]).map(|g| format!("[{g}]")).collect();
+        let all = self.grants.iter().map(String::as_str).chain([origin]);
+        let all: Vec<_> = all.map(|grant| format!("[{grant}]")).collect();
         let (main, verb) = (self.place, if all.len() > 1 { "change the line in" } else { "add to" });
         Err(Diagnostic::new(span, format!("`{main}` has no permission to call {callee}"))
             .help(format!("{verb} `Setti.ngs`: {main} = {}", all.join(" "))))
     }
 }
 
-fn covers(grant: &str, origin: &str, embedded: bool) -> bool {
-    let grant = grant.trim().trim_end_matches('/').trim_end_matches(".L42");
-    let published = grant.trim_start_matches("https://").strip_prefix("L42.is/");
-    let grant = published.filter(|_| embedded).unwrap_or(grant);
+fn covers(grant: &str, origin: &str) -> bool {
+    let grant = grant.trim().trim_end_matches('/').replace(".L42", "");
+    let grant = grant.trim_start_matches("https://").trim_start_matches("L42.is/");
     origin.strip_prefix(grant).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
@@ -96,10 +94,11 @@ mod tests {
 
     #[test]
     fn a_grant_covers_whole_names_below_it() {
-        assert!(covers("AdamsTowel", "AdamsTowel/Log", true));
-        assert!(covers("L42.is/AdamsTowel/Log", "AdamsTowel/Log", true));
-        assert!(covers("This", "This", false));
-        assert!(!covers("AdamsTowel/Lo", "AdamsTowel/Log", true));
-        assert!(!covers("L42.is/AdamsTowel", "AdamsTowel/Log", false));
+        assert!(covers("AdamsTowel", "AdamsTowel/Log"));
+        assert!(covers("L42.is/AdamsTowel/Log", "AdamsTowel/Log"));
+        assert!(covers("https://example.org/A.L42", "example.org/A/This"));
+        assert!(covers("This", "This"));
+        assert!(!covers("AdamsTowel/Lo", "AdamsTowel/Log"));
+        assert!(!covers("L42.is/AdamsTowel", "example.org/L42.is/AdamsTowel/Log"));
     }
 }
