@@ -1,5 +1,11 @@
 //! Compile-time errors as data.
 
+mod render;
+mod suggest;
+
+pub use render::{Format, quoted, render};
+pub use suggest::nearest;
+
 use crate::source::Span;
 
 pub type Result<T> = std::result::Result<T, Diagnostic>;

@@ -5,6 +5,7 @@
 
 mod deps;
 mod expr;
+pub mod print;
 pub mod rewrite;
 mod types;
 

@@ -1,3 +1,25 @@
 //! From text to well-formed FULL.
+//!
+//! [`load`] reads a project through [`Sources`]. Each file is decoded, lexed and parsed, checked
+//! for well-formedness, and has its `...` replaced. Names are not resolved here.
 
+mod brackets;
+mod characters;
+mod cursor;
+mod decode;
 pub mod full;
+mod lexer;
+pub mod limits;
+mod load;
+mod name;
+mod parser;
+pub mod settings;
+mod sources;
+mod to_core;
+mod token;
+mod walk;
+pub mod well_formed;
+
+pub use load::{LoadError, load, load_text, parse_core};
+pub use name::{Name, parse_name};
+pub use sources::{Embedded, Folder, Sources};
