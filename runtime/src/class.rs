@@ -204,7 +204,7 @@ impl Class {
     pub fn size(&self) -> u32 {
         match self.kind {
             Some(Kind::List) => abi::list::SIZE,
-            Some(Kind::HIMap | Kind::HMMap | Kind::HSet) => abi::object_size(5),
+            Some(Kind::HIMap | Kind::HMMap | Kind::HSet) => abi::object_size(6),
             Some(Kind::StringBuilder) => abi::object_size(2),
             Some(_) => abi::object_size(1),
             None => abi::object_size((self.fields.len() + self.derived.len()) as u32 + self.lazy),

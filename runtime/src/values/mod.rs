@@ -1,0 +1,10 @@
+//! The layouts and algorithms of the native kinds.
+
+pub mod base64;
+pub mod builder;
+pub mod double;
+pub mod handle;
+pub mod list;
+pub mod map;
+pub mod number;
+pub mod string;
