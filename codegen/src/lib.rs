@@ -1,6 +1,13 @@
 //! MIR, its optimiser and verifier, and its compilation through Cranelift. It knows no 42 syntax.
 
+pub mod analysis;
+mod clif;
+mod jit;
 pub mod mir;
+pub mod opt;
+mod platform;
 mod source;
+pub mod text;
 
+pub use jit::{Emit, Jit, Options, Throw, Tiering, Timings};
 pub use source::Source;

@@ -315,15 +315,14 @@ impl Builder {
             catch
         });
         let guarded = self.handler.is_some_and(|handler| handler.guarded);
-        let invoke = Invoke { callee, args: args.into(), next, catch, guarded, site: self.site };
+        let invoke = Invoke { catch, guarded, site: self.site, ..Invoke::new(callee, args, next) };
         self.function[self.current].terminator = Terminator::Invoke(Box::new(invoke));
         self.current = next;
         results
     }
 
     fn thrown_params(&mut self, block: Block) -> Thrown {
-        let [kind, value, origin] =
-            [Type::I32, Type::Ref, Type::I32].map(|ty| self.block_param(block, ty));
+        let [kind, value, origin] = THROWN.map(|ty| self.block_param(block, ty));
         Thrown { kind, value, origin }
     }
 

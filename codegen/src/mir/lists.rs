@@ -1,10 +1,7 @@
 //! List access, spelled out in loads and stores so that the optimiser sees through it.
 
-use super::{Binary, Builder, ClassId, Compare, Elements, Field, Op, Type, Value};
-
-const LENGTH: u32 = 8;
-const CAPACITY: u32 = 16;
-const BUFFER: u32 = 24;
+use super::{Binary, Builder, ClassId, Compare, Elements, Field, Op, Type, Unary, Value};
+use l42_runtime::abi::list::{BUFFER, CAPACITY, LENGTH};
 
 /// The static description of a list.
 #[derive(Clone, Copy, Debug)]
@@ -21,9 +18,9 @@ impl List {
         self.field(LENGTH, Type::I32)
     }
 
-    /// Whether [`Op::Grow`] may change this field of its list.
-    pub(crate) fn grow_changes(field: Field) -> bool {
-        field.offset != LENGTH
+    /// Whether [`Op::Grow`] may change the field at `offset` of its list.
+    pub(crate) fn grow_changes(offset: u32) -> bool {
+        offset != LENGTH
     }
 
     fn field(self, offset: u32, ty: Type) -> Field {
@@ -38,7 +35,8 @@ impl List {
 impl Builder {
     /// The number of elements, as an `I32`.
     pub fn list_length(&mut self, list: Value, of: List) -> Value {
-        self.load(list, of.length())
+        let length = self.load(list, of.length());
+        self.unary(Unary::Natural, length)
     }
 
     /// Whether the `I32` `index` is that of an element.

@@ -11,6 +11,7 @@
 //! MIR is trusted: like machine code, it must only touch fields that its objects have.
 
 mod builder;
+pub(crate) mod evaluate;
 mod lists;
 mod op;
 
@@ -108,6 +109,9 @@ pub enum ThrowKind {
     Limit = 3,
 }
 
+/// The types of a throw's kind, value and origin.
+pub const THROWN: [Type; 3] = [Type::I32, Type::Ref, Type::I32];
+
 /// A short list of values.
 pub type Values = SmallVec<[Value; 4]>;
 
@@ -169,10 +173,14 @@ pub struct Invoke {
     /// Whether an exhausted stack or heap reaches `catch`. It skips all other frames.
     pub guarded: bool,
     pub site: Site,
+    /// The most that the callee is known to do.
+    pub effect: Effect,
+    /// Whether the callee may throw, as far as is known.
+    pub throws: bool,
 }
 
 /// What an [`Invoke`] calls.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Callee {
     Direct(FuncId),
     /// The method that the class of the first argument has for this selector.
@@ -221,6 +229,52 @@ impl Function {
         result
     }
 
+    /// Appends to `block` a read of `variable`.
+    pub fn get(&mut self, block: Block, variable: Variable) -> Value {
+        self.push(block, self.variables[variable.index()], Op::Get(variable), &[])
+    }
+
+    /// Appends to `block` a write of `variable`.
+    pub fn set(&mut self, block: Block, variable: Variable, value: Value) {
+        self[block].insts.push(Inst::new(None, Op::Set(variable), &[value]));
+    }
+
+    /// The number of instructions and terminators.
+    pub fn size(&self) -> usize {
+        self.blocks.iter().map(|block| block.insts.len() + 1).sum()
+    }
+
+    /// The bits of each value that is a constant.
+    pub fn constants(&self) -> Vec<Option<u64>> {
+        let mut constants = vec![None; self.types.len()];
+        for inst in self.blocks.iter().flat_map(|block| &block.insts) {
+            if let (Some(result), Op::Const(bits)) = (inst.result, &inst.op) {
+                constants[result.index()] = Some(*bits);
+            }
+        }
+        constants
+    }
+
+    /// The instruction that defines each value, unless it is a parameter.
+    pub fn definitions(&self) -> Vec<Option<&Inst>> {
+        let mut definitions = vec![None; self.types.len()];
+        for inst in self.blocks.iter().flat_map(|block| &block.insts) {
+            if let Some(result) = inst.result {
+                definitions[result.index()] = Some(inst);
+            }
+        }
+        definitions
+    }
+
+    /// The block that defines each value.
+    pub fn homes(&self) -> Vec<Block> {
+        let mut homes = vec![Block::ENTRY; self.types.len()];
+        for block in self.block_ids() {
+            self[block].definitions().for_each(|value| homes[value.index()] = block);
+        }
+        homes
+    }
+
     /// All blocks, reachable or not.
     pub fn block_ids(&self) -> impl DoubleEndedIterator<Item = Block> + use<> {
         (0..self.blocks.len() as u32).map(Block)
@@ -261,6 +315,18 @@ impl BlockData {
 impl Inst {
     pub fn new(result: Option<Value>, op: Op, args: &[Value]) -> Inst {
         Inst { result, op, args: Values::from_slice(args) }
+    }
+}
+
+impl Invoke {
+    /// A call without a handler or a position, about whose callee nothing more is known.
+    pub fn new(callee: Callee, args: &[Value], next: Block) -> Invoke {
+        let effect = match callee {
+            Callee::Native(native) => native.effect,
+            Callee::Direct(_) | Callee::Interface(_) => Effect::Writes,
+        };
+        let (args, site) = (args.into(), Site::NONE);
+        Invoke { callee, args, next, catch: None, guarded: false, site, effect, throws: true }
     }
 }
 

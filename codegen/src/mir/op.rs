@@ -59,6 +59,8 @@ pub enum Unary {
     Convert,
     /// The same 64 bits as the result's type.
     Bitcast,
+    /// The `I32` itself, with the promise that it is not negative.
+    Natural,
 }
 
 /// Operations on two values of one type. Integers wrap.

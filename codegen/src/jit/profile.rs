@@ -1,0 +1,81 @@
+//! What the optimiser can learn from the running program.
+
+use super::records::Record;
+use crate::Source;
+use crate::mir::{ClassId, Field, FuncId, Function, InterfaceId, Selector};
+use crate::opt::Facts;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+/// The program, and what its run has shown.
+pub struct Profile {
+    source: Arc<dyn Source>,
+    /// Without counters, every function is taken to have run.
+    has_counters: bool,
+    lowering_nanos: AtomicU64,
+    pub records: FxHashMap<FuncId, Box<Record>>,
+    pub receivers: FxHashMap<Selector, Vec<(ClassId, FuncId)>>,
+}
+
+impl Profile {
+    pub fn new(source: Arc<dyn Source>, has_counters: bool) -> Profile {
+        let (lowering_nanos, records, receivers) = Default::default();
+        Profile { source, has_counters, lowering_nanos, records, receivers }
+    }
+
+    pub fn lowering_time(&self) -> Duration {
+        Duration::from_nanos(self.lowering_nanos.load(Relaxed))
+    }
+
+    fn calls(&self, function: FuncId) -> u32 {
+        self.records.get(&function).map_or(0, |record| record.count.load(Relaxed))
+    }
+}
+
+impl Source for Profile {
+    fn lower(&self, function: FuncId) -> Function {
+        let start = Instant::now();
+        let lowered = self.source.lower(function);
+        self.lowering_nanos.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+        lowered
+    }
+
+    fn resolve(&self, class: ClassId, selector: Selector) -> Option<FuncId> {
+        self.source.resolve(class, selector)
+    }
+
+    fn implements(&self, class: ClassId, interface: InterfaceId) -> bool {
+        self.source.implements(class, interface)
+    }
+}
+
+impl Facts for Profile {
+    fn source(&self) -> &dyn Source {
+        self
+    }
+
+    fn has_run(&self, function: FuncId) -> bool {
+        !self.has_counters || self.calls(function) > 0
+    }
+
+    fn receivers(&self, selector: Selector) -> Vec<(ClassId, FuncId)> {
+        let mut receivers = self.receivers.get(&selector).cloned().unwrap_or_default();
+        receivers.sort_by_key(|&(_, method)| std::cmp::Reverse(self.calls(method)));
+        receivers
+    }
+
+    fn class_of(&self, object: u64) -> Option<ClassId> {
+        // SAFETY: a constant that is neither null nor tagged points to something that is kept alive.
+        (object != 0 && object.is_multiple_of(8))
+            .then(|| ClassId(unsafe { *(object as *const u32) }))
+    }
+
+    fn read(&self, object: u64, field: Field) -> Option<u64> {
+        let address = object.wrapping_add(field.offset.into()) as *const u64;
+        // SAFETY: an object of the field's class has this word, and it no longer changes.
+        (self.class_of(object)? == field.class).then(|| field.ty.truncate(unsafe { *address }))
+    }
+}

@@ -1,0 +1,166 @@
+//! The Rust functions that compiled code calls.
+
+use super::records::{ClassTable, Record};
+use crate::clif::{PASSING, RESULT_WORD, Support};
+use crate::mir::{ClassId, Site, evaluate};
+use crate::platform;
+use l42_runtime::abi::context::STACK_LIMIT;
+use l42_runtime::natives::Operation;
+use l42_runtime::{Context, Outcome, Word, helpers};
+use std::cell::{Cell, RefCell};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+
+/// The most calls in a trace.
+const MAX_TRACE: usize = 200;
+/// In a table of [`Question::Implements`](super::records::Question::Implements): not yet asked.
+pub const UNKNOWN: usize = 2;
+
+thread_local! {
+    /// The status of the last throw to leave a function, and the sites that it has passed.
+    static TRACE: RefCell<(Word, Vec<Site>)> = const { RefCell::new((0, Vec::new())) };
+}
+
+pub fn address(support: Support) -> usize {
+    (match support {
+        Support::Enter => enter as *const (),
+        Support::Turn => turn as _,
+        Support::Interrupt => interrupt as _,
+        Support::Allocate => allocate as _,
+        Support::Grow => grow as _,
+        Support::CheckLimit => check_limit as _,
+        Support::Unwind => platform::unwind as _,
+        Support::Trace => trace as _,
+        Support::Guard => platform::guard as _,
+        Support::Implements => implements as _,
+        Support::CompileFunction => compile_function as _,
+        Support::FindMethod => find_method as _,
+        Support::CallBack => call_back as _,
+        Support::Pow => evaluate::pow as _,
+        Support::Floor => floor as _,
+        Support::Ceil => ceil as _,
+    }) as usize
+}
+
+/// Calls the function of `record` from Rust, under a guard.
+///
+/// # Safety
+/// `args` must hold a word for each of its parameters.
+pub unsafe extern "C" fn call_back(
+    context: &Context,
+    record: &Record,
+    args: *const Word,
+) -> Outcome {
+    if record.adapter.load(Acquire) == 0 {
+        record.owner.lock(context).prepare_for_rust(record.function);
+    }
+    let (adapter, code) = (record.adapter.load(Acquire), record.code.load(Acquire));
+    let mut results = [0; 2];
+    // SAFETY: the adapter was made for this function, which has at most two results.
+    let status = unsafe { platform::guard(context, adapter, code, args, results.as_mut_ptr()) };
+    Outcome { value: results[0], status }
+}
+
+/// The sites that the throw with this status has passed on this thread.
+pub fn take_trace(status: Word) -> Vec<Site> {
+    let (last, sites) = TRACE.take();
+    if last == status { sites } else { Vec::new() }
+}
+
+/// Starts a call in quick code.
+extern "C" fn enter(context: &Context, record: &Record) {
+    check_stack(context);
+    if record.tick() {
+        record.owner.lock(context).optimise(record.function);
+    }
+}
+
+/// Starts a turn of a loop in quick code, and gives the full code for the loop, or 0.
+extern "C" fn turn(context: &Context, record: &Record) -> usize {
+    check_stack(context);
+    if record.code.load(Relaxed) == 0 && record.tick() {
+        record.owner.lock(context).optimise_loop(record);
+    }
+    record.code.load(Acquire)
+}
+
+fn check_stack(context: &Context) {
+    // SAFETY: the ABI puts an atomic word at this offset.
+    let limit = unsafe { &*word_of::<AtomicUsize>(context, STACK_LIMIT) }.load(Relaxed);
+    let local = 0u8;
+    if (&raw const local).addr() < limit {
+        interrupt(context);
+    }
+}
+
+extern "C" fn interrupt(context: &Context) {
+    help(context, &helpers::INTERRUPT, &[]);
+}
+
+/// Gives zeroed memory, also in the result word of the context.
+extern "C" fn allocate(context: &Context, size: Word) -> Word {
+    let object = help(context, &helpers::ALLOCATE, &[size]);
+    // SAFETY: the ABI puts a cell for our use at this offset.
+    unsafe { &*word_of::<Cell<Word>>(context, RESULT_WORD) }.set(object);
+    object
+}
+
+extern "C" fn grow(context: &Context, list: Word) {
+    help(context, &helpers::GROW_LIST, &[list]);
+}
+
+/// Calls a helper that can only fail by reaching a limit.
+fn help(context: &Context, helper: &Operation, words: &[Word]) -> Word {
+    // SAFETY: each caller above passes the words that its helper takes.
+    let outcome = unsafe { context.call(helper.address(), words) };
+    check_limit(context, outcome.status);
+    outcome.value
+}
+
+extern "C" fn check_limit(context: &Context, status: Word) {
+    if status != 0 {
+        // SAFETY: compiled code runs only under a guard, and the frames of this file own nothing.
+        unsafe { platform::unwind(context, status) }
+    }
+}
+
+/// Notes that a throw leaves a function, and gives its status back.
+extern "C" fn trace(_: &Context, status: Word, origin: u32) -> Word {
+    TRACE.with_borrow_mut(|(last, sites)| {
+        if std::mem::replace(last, status) != status || origin & PASSING == 0 {
+            sites.clear();
+        }
+        if sites.len() < MAX_TRACE {
+            sites.push(Site(origin & !PASSING));
+        }
+    });
+    status
+}
+
+extern "C" fn implements(context: &Context, table: &ClassTable, object: Word) -> bool {
+    let class = ClassId(context.class_of(object).0);
+    match table.get(class) {
+        UNKNOWN => table.owner.lock(context).answer(table, class) == 1,
+        known => known == 1,
+    }
+}
+
+extern "C" fn compile_function(context: &Context, record: &Record) -> usize {
+    record.owner.lock(context).compile(record.function)
+}
+
+extern "C" fn find_method(context: &Context, table: &ClassTable, receiver: Word) -> usize {
+    table.owner.lock(context).answer(table, ClassId(context.class_of(receiver).0))
+}
+
+extern "C" fn floor(number: f64) -> f64 {
+    number.floor()
+}
+
+extern "C" fn ceil(number: f64) -> f64 {
+    number.ceil()
+}
+
+fn word_of<T>(context: &Context, offset: u32) -> *const T {
+    std::ptr::from_ref(context).wrapping_byte_add(offset as usize).cast()
+}
