@@ -2,6 +2,7 @@
 
 mod bits;
 mod cfg;
+mod counted;
 mod heat;
 mod liveness;
 mod loops;
@@ -10,6 +11,7 @@ mod verify;
 
 pub use bits::Bits;
 pub use cfg::{Cfg, reverse_postorder};
+pub use counted::{Bound, Counted, Motion};
 pub use heat::Heat;
 pub use liveness::Liveness;
 pub use loops::{Loop, Loops};

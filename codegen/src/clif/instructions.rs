@@ -16,12 +16,17 @@ impl Translator<'_, '_> {
             return;
         }
         let args = self.operands(&inst.args);
+self.apply(inst, &args);
+}
+
+/// Translates `inst` as if it had these operands.
+pub fn apply(&mut self, inst: &Inst, args: &[ir::Value]) {
         match inst.result {
             Some(result) => {
-                let value = self.compute(inst, self.function.type_of(result), &args);
+                let value = self.compute(inst, self.function.type_of(result), args);
                 self.define(result, value);
             }
-            None => self.perform(&inst.op, &args),
+            None => self.perform(&inst.op, args),
         }
     }
 
@@ -80,7 +85,7 @@ impl Translator<'_, '_> {
         self.out.builder.ins().stack_addr(I64, frame, 8 * variable.0 as i32)
     }
 
-    fn element(&mut self, elements: Elements, buffer: ir::Value, index: ir::Value) -> ir::Value {
+    pub fn element(&mut self, elements: Elements, buffer: ir::Value, index: ir::Value) -> ir::Value {
         let index = self.out.widen(index);
         let shift = i64::from(elements.ty.size().trailing_zeros());
         let offset = self.out.builder.ins().ishl_imm_u(index, shift);
@@ -124,7 +129,7 @@ impl Translator<'_, '_> {
         out.builder.append_block_param(done, I64)
     }
 
-    fn unary(&mut self, op: Unary, from: Type, to: Type, value: ir::Value) -> ir::Value {
+    pub fn unary(&mut self, op: Unary, from: Type, to: Type, value: ir::Value) -> ir::Value {
         let (rounds, result) = (self.out.target.isa().has_round(), machine_type(to));
         let ins = self.out.builder.ins();
         match op {
@@ -154,7 +159,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    fn float(&mut self, op: Binary, left: ir::Value, right: ir::Value) -> ir::Value {
+    pub fn float(&mut self, op: Binary, left: ir::Value, right: ir::Value) -> ir::Value {
         let ins = self.out.builder.ins();
         match op {
             Binary::Add => ins.fadd(left, right),
@@ -165,7 +170,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    fn integer(&mut self, op: Binary, left: ir::Value, right: ir::Value) -> ir::Value {
+    pub fn integer(&mut self, op: Binary, left: ir::Value, right: ir::Value) -> ir::Value {
         let ins = self.out.builder.ins();
         match op {
             Binary::Add => ins.iadd(left, right),

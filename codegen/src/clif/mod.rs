@@ -11,6 +11,8 @@ pub mod stubs;
 mod symbol;
 mod target;
 mod translate;
+mod unroll;
+mod vectors;
 
 pub use symbol::{Arity, Linker, Signature, Support, Symbol};
 pub use target::{Clif, Effort, Target, Template};

@@ -3,7 +3,7 @@
 use super::emitter::{Emitter, machine_type};
 use super::symbol::{Linker, Signature, Support, Symbol};
 use super::target::{Clif, Effort, Target};
-use crate::analysis::{Cfg, Heat, Loop, Loops, reverse_postorder};
+use crate::analysis::{Cfg, Counted, Heat, Loop, Loops, reverse_postorder};
 use crate::mir::*;
 use crate::opt::OutlinedLoop;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -97,6 +97,9 @@ impl Translator<'_, '_> {
         self.blocks[block.index()].expect("a successor is reachable and not the entry")
     }
 
+    /// Sends to `translation` the jumps to `block` that are translated from now on.
+pub fn redirect(&mut self, block: Block, translation: ir::Block) { self.blocks[block.index()] = Some(translation); }
+
     pub fn jump(&mut self, target: ir::Block, args: &[ir::Value]) {
         self.out.builder.ins().jump(target, &block_args(args));
     }
@@ -129,6 +132,7 @@ impl Translator<'_, '_> {
                 self.define(param, value);
             }
         }
+let counted = cfg.as_ref().zip(heat.as_ref()).map(|(cfg, heat)| Counted::find(function, cfg, heat));
         let checks = cfg.map_or(Vec::new(), |cfg| stack_checks(function, &cfg));
         if let (true, Some(id)) = (self.is_quick, self.unit.id) {
             let record = self.out.symbol(Symbol::Record(id));
@@ -138,6 +142,7 @@ impl Translator<'_, '_> {
             if block != Block::ENTRY {
                 self.out.builder.switch_to_block(self.block(block));
             }
+if let Some(counted) = counted.iter().flatten().find(|it| it.header == block) { self.fast_loop(counted); }
             if checks.contains(&block) {
                 self.check_stack();
             }
