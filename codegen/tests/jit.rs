@@ -14,11 +14,20 @@ fn jit(program: &str, tiering: Tiering) -> Jit {
 
 /// Calls function 0. Classes 12 to 15 have an integer and a reference.
 fn call(jit: &Jit, args: &[Word]) -> Result<Word, Throw> {
-    let options = l42_runtime::Options { heap_limit: Some(8 << 20), stack_size: Some(200_000), ..Default::default() };
+    let options = l42_runtime::Options {
+        heap_limit: Some(8 << 20),
+        stack_size: Some(200_000),
+        ..Default::default()
+    };
     let runtime = support::runtime(options, vec![support::record(&[Shape::Int, Shape::Object]); 4]);
     let run = || runtime.enter(|context| jit.call(context, FuncId(0), args));
     std::thread::scope(|scope| {
-        std::thread::Builder::new().stack_size(16 << 20).spawn_scoped(scope, run).unwrap().join().unwrap()
+        std::thread::Builder::new()
+            .stack_size(16 << 20)
+            .spawn_scoped(scope, run)
+            .unwrap()
+            .join()
+            .unwrap()
     })
 }
 
@@ -85,7 +94,9 @@ b3:
 #[test]
 fn the_least_integer_over_minus_one_wraps() {
     for (op, expected) in [("div", 1 << 31), ("rem", 0)] {
-        let program = format!("function \"f\" -> i32\nb0(v0: i32, v1: i32):\nv2: i32 = {op} v0, v1\nreturn v2");
+        let program = format!(
+            "function \"f\" -> i32\nb0(v0: i32, v1: i32):\nv2: i32 = {op} v0, v1\nreturn v2"
+        );
         check(&program, &[1 << 31, u32::MAX.into()], expected);
     }
 }
@@ -112,7 +123,10 @@ b0:
 "#;
     for tiering in TIERINGS {
         let throw = call(&jit(program, tiering), &[]).unwrap_err();
-        assert_eq!((throw.kind, throw.trace), (ThrowKind::Exception, [10, 20, 30].map(Site).into()));
+        assert_eq!(
+            (throw.kind, throw.trace),
+            (ThrowKind::Exception, [10, 20, 30].map(Site).into())
+        );
     }
 }
 
@@ -230,7 +244,8 @@ fn threads_share_one_compiler() {
     let runtime = support::runtime(Default::default(), Vec::new());
     std::thread::scope(|scope| {
         for _ in 0..4 {
-            scope.spawn(|| assert_eq!(runtime.enter(|it| jit.call(it, FuncId(0), &[18])), Ok(2584)));
+            scope
+                .spawn(|| assert_eq!(runtime.enter(|it| jit.call(it, FuncId(0), &[18])), Ok(2584)));
         }
     });
 }

@@ -12,7 +12,8 @@ use l42_codegen::opt::{self, Facts, Optimiser, Outlined};
 use l42_codegen::{Source, text};
 use support::Program;
 
-const SHOW: Native = Native { name: "show", address: 0, result: None, throws: false, effect: Effect::Hidden };
+const SHOW: Native =
+    Native { name: "show", address: 0, result: None, throws: false, effect: Effect::Hidden };
 
 /// Every function has run, and only the class 12 has received interface calls.
 impl Facts for Program {
@@ -92,7 +93,10 @@ fn the_verifier_says_what_is_wrong() {
         ("b0(v0: i32):\nv0: i32 = neg v0\nreturn v0", "b0: v0 is defined twice"),
         ("b0(v0: f64):\nreturn v0", "b0: wrong types in `return v0`"),
         ("b0(v0: f64):\nv1: f64 = not v0", "b0: wrong types in `v1: f64 = not v0`"),
-        ("b0(v0: bool):\nbranch v0 -> b1, b2\nb1:\njump b2", "b0: only jumps may reach the merge b2"),
+        (
+            "b0(v0: bool):\nbranch v0 -> b1, b2\nb1:\njump b2",
+            "b0: only jumps may reach the merge b2",
+        ),
         ("b0:\njump b0", "b0: the entry block has a predecessor"),
     ] {
         let functions = text::parse(&format!("function \"f\" -> i32\n{body}"), &[]).unwrap();

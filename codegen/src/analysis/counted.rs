@@ -80,8 +80,16 @@ impl Counted {
     fn new(function: &Function, constants: &[Option<u64>], trace: Trace) -> Option<Counted> {
         let Trace { header, insts, branches, next, has_detours } = trace;
         let (body, bounds, conditions, motions) = Default::default();
-        let mut counted =
-            Counted { header, body, next, bounds, conditions, has_detours, vectorises: false, motions };
+        let mut counted = Counted {
+            header,
+            body,
+            next,
+            bounds,
+            conditions,
+            has_detours,
+            vectorises: false,
+            motions,
+        };
         counted.find_motions(function, constants, &insts);
         for (condition, holds) in branches {
             match insts.iter().find(|inst| inst.result == Some(condition)) {
@@ -104,9 +112,15 @@ impl Counted {
             _ => None,
         };
         for (&param, &next) in function[self.header].params.iter().zip(&self.next) {
-            let counts = |inst: &Inst| inst.result == Some(next) && step(inst) == Some(1) && inst.args[0] == param;
+            let counts = |inst: &Inst| {
+                inst.result == Some(next) && step(inst) == Some(1) && inst.args[0] == param
+            };
             if next != param {
-                let motion = if insts.iter().any(counts) { Motion::Counter(param, 0) } else { Motion::Serial };
+                let motion = if insts.iter().any(counts) {
+                    Motion::Counter(param, 0)
+                } else {
+                    Motion::Serial
+                };
                 self.motions.insert(param, motion);
             }
         }
@@ -116,7 +130,9 @@ impl Counted {
                 (Some(step), Some(Motion::Counter(counter, offset))) => {
                     Motion::Counter(counter, offset.wrapping_add(step))
                 }
-                _ if inst.args.iter().any(|&arg| self.motion(arg) == Motion::Serial) => Motion::Serial,
+                _ if inst.args.iter().any(|&arg| self.motion(arg) == Motion::Serial) => {
+                    Motion::Serial
+                }
                 _ => Motion::Parallel,
             };
             self.motions.insert(result, motion);
@@ -129,7 +145,8 @@ impl Counted {
             (Op::Compare(Compare::Lt), false) => (test.args[1], test.args[0]),
             _ => return None,
         };
-        let (Motion::Counter(counter, offset), Motion::Fixed) = (self.motion(index), self.motion(limit))
+        let (Motion::Counter(counter, offset), Motion::Fixed) =
+            (self.motion(index), self.motion(limit))
         else {
             return None;
         };
@@ -141,7 +158,8 @@ impl Counted {
     fn keep_needed(&mut self, insts: Vec<Inst>) -> Option<()> {
         let mut needed: FxHashSet<Value> = self.next.iter().copied().collect();
         for inst in insts.into_iter().rev() {
-            let is_computed = |it| needed.contains(&it) && !matches!(self.motion(it), Motion::Counter(..));
+            let is_computed =
+                |it| needed.contains(&it) && !matches!(self.motion(it), Motion::Counter(..));
             if inst.op.has_effect() || inst.result.is_some_and(is_computed) {
                 match inst.op {
                     Op::Binary(Binary::Pow) => return None,
@@ -171,12 +189,15 @@ impl Counted {
         };
         let fits = |inst: &&Inst| match &inst.op {
             Op::LoadElement(elements) | Op::StoreElement(elements) => {
-                self.is_strided(inst) && elements.ty != Type::Bool && meets_no_other_turn(inst, elements)
+                self.is_strided(inst)
+                    && elements.ty != Type::Bool
+                    && meets_no_other_turn(inst, elements)
             }
             Op::Store(_) => self.overwrites(inst),
             _ => has_vector_form(inst, function, constants),
         };
-        let is_slow = |inst: &&Inst| matches!(inst.op, Op::Binary(Binary::Div) | Op::Unary(Unary::Sqrt));
+        let is_slow =
+            |inst: &&Inst| matches!(inst.op, Op::Binary(Binary::Div) | Op::Unary(Unary::Sqrt));
         let stores = |inst: &&Inst| matches!(inst.op, Op::StoreElement(_));
         parallel.iter().all(fits)
             && serial.iter().all(|inst| inst.op.is_pure())
@@ -229,14 +250,19 @@ impl Trace {
             let args = rename(&names, function[block].terminator.args());
             block = match function[block].terminator {
                 Terminator::Jump(target, _) if target == *header => {
-                    return Some(Trace { next: args.to_vec(), has_detours: length < blocks.len(), ..trace });
+                    return Some(Trace {
+                        next: args.to_vec(),
+                        has_detours: length < blocks.len(),
+                        ..trace
+                    });
                 }
                 Terminator::Jump(target, _) => {
                     names.extend(function[target].params.iter().copied().zip(args));
                     target
                 }
                 Terminator::Branch(_, targets) => {
-                    let [yes, no] = targets.map(|it| loops.contains(index, it) && !heat.is_cold(it));
+                    let [yes, no] =
+                        targets.map(|it| loops.contains(index, it) && !heat.is_cold(it));
                     trace.branches.push((yes != no).then_some((args[0], yes))?);
                     targets[usize::from(no)]
                 }

@@ -16,11 +16,11 @@ impl Translator<'_, '_> {
             return;
         }
         let args = self.operands(&inst.args);
-self.apply(inst, &args);
-}
+        self.apply(inst, &args);
+    }
 
-/// Translates `inst` as if it had these operands.
-pub fn apply(&mut self, inst: &Inst, args: &[ir::Value]) {
+    /// Translates `inst` as if it had these operands.
+    pub fn apply(&mut self, inst: &Inst, args: &[ir::Value]) {
         match inst.result {
             Some(result) => {
                 let value = self.compute(inst, self.function.type_of(result), args);
@@ -85,7 +85,12 @@ pub fn apply(&mut self, inst: &Inst, args: &[ir::Value]) {
         self.out.builder.ins().stack_addr(I64, frame, 8 * variable.0 as i32)
     }
 
-    pub fn element(&mut self, elements: Elements, buffer: ir::Value, index: ir::Value) -> ir::Value {
+    pub fn element(
+        &mut self,
+        elements: Elements,
+        buffer: ir::Value,
+        index: ir::Value,
+    ) -> ir::Value {
         let index = self.out.widen(index);
         let shift = i64::from(elements.ty.size().trailing_zeros());
         let offset = self.out.builder.ins().ishl_imm_u(index, shift);

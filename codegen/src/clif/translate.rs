@@ -98,7 +98,9 @@ impl Translator<'_, '_> {
     }
 
     /// Sends to `translation` the jumps to `block` that are translated from now on.
-pub fn redirect(&mut self, block: Block, translation: ir::Block) { self.blocks[block.index()] = Some(translation); }
+    pub fn redirect(&mut self, block: Block, translation: ir::Block) {
+        self.blocks[block.index()] = Some(translation);
+    }
 
     pub fn jump(&mut self, target: ir::Block, args: &[ir::Value]) {
         self.out.builder.ins().jump(target, &block_args(args));
@@ -132,7 +134,8 @@ pub fn redirect(&mut self, block: Block, translation: ir::Block) { self.blocks[b
                 self.define(param, value);
             }
         }
-let counted = cfg.as_ref().zip(heat.as_ref()).map(|(cfg, heat)| Counted::find(function, cfg, heat));
+        let counted =
+            cfg.as_ref().zip(heat.as_ref()).map(|(cfg, heat)| Counted::find(function, cfg, heat));
         let checks = cfg.map_or(Vec::new(), |cfg| stack_checks(function, &cfg));
         if let (true, Some(id)) = (self.is_quick, self.unit.id) {
             let record = self.out.symbol(Symbol::Record(id));
@@ -142,7 +145,9 @@ let counted = cfg.as_ref().zip(heat.as_ref()).map(|(cfg, heat)| Counted::find(fu
             if block != Block::ENTRY {
                 self.out.builder.switch_to_block(self.block(block));
             }
-if let Some(counted) = counted.iter().flatten().find(|it| it.header == block) { self.fast_loop(counted); }
+            if let Some(counted) = counted.iter().flatten().find(|it| it.header == block) {
+                self.fast_loop(counted);
+            }
             if checks.contains(&block) {
                 self.check_stack();
             }

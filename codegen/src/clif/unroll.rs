@@ -39,7 +39,12 @@ impl Translator<'_, '_> {
     }
 
     /// The address that a strided access has in the first lane.
-    pub fn first_address(&mut self, counted: &Counted, inst: &Inst, elements: Elements) -> ir::Value {
+    pub fn first_address(
+        &mut self,
+        counted: &Counted,
+        inst: &Inst,
+        elements: Elements,
+    ) -> ir::Value {
         let [buffer, index] = [0, 1].map(|at| self.first_lane(counted, inst.args[at]));
         self.element(elements, buffer, index)
     }
@@ -53,9 +58,16 @@ impl Translator<'_, '_> {
         }
     }
 
-    fn choose_loop(&mut self, turns: ir::Value, mut args: Operands, fast: ir::Block, slow: ir::Block) {
+    fn choose_loop(
+        &mut self,
+        turns: ir::Value,
+        mut args: Operands,
+        fast: ir::Block,
+        slow: ir::Block,
+    ) {
         let builder = &mut self.out.builder;
-        let is_enough = builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, turns, LANES as i64);
+        let is_enough =
+            builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, turns, LANES as i64);
         let plain = block_args(&args);
         args.push(turns);
         builder.ins().brif(is_enough, fast, &block_args(&args), slow, &plain);
@@ -82,18 +94,25 @@ impl Translator<'_, '_> {
         }
         counted.conditions.iter().fold(least.unwrap_or(zero), |turns, &(condition, holds)| {
             let (condition, choices) = (self.value(condition), [turns, zero]);
-            self.out.builder.ins().select(condition, choices[usize::from(!holds)], choices[usize::from(holds)])
+            self.out.builder.ins().select(
+                condition,
+                choices[usize::from(!holds)],
+                choices[usize::from(holds)],
+            )
         })
     }
 
     /// Runs one group of turns, and gives the parameters for the next.
     fn group(&mut self, counted: &Counted) -> Operands {
         let params = &self.function[counted.header].params;
-        let vectors = if counted.vectorises { self.vectorise(counted) } else { FxHashMap::default() };
+        let vectors =
+            if counted.vectorises { self.vectorise(counted) } else { FxHashMap::default() };
         for lane in 0..LANES {
             for inst in &counted.body {
                 let is_done = match inst.result {
-                    Some(result) => vectors.get(&result).map(|it| self.define_lane(result, it, lane)).is_some(),
+                    Some(result) => {
+                        vectors.get(&result).map(|it| self.define_lane(result, it, lane)).is_some()
+                    }
                     None if counted.overwrites(inst) => lane + 1 < LANES,
                     None => counted.vectorises,
                 };
@@ -101,7 +120,8 @@ impl Translator<'_, '_> {
                     self.lane_of(counted, inst, lane);
                 }
             }
-            let next: Operands = counted.next.iter().map(|&it| self.scalar(counted, it, lane)).collect();
+            let next: Operands =
+                counted.next.iter().map(|&it| self.scalar(counted, it, lane)).collect();
             if lane + 1 == LANES {
                 return next;
             }
@@ -116,7 +136,8 @@ impl Translator<'_, '_> {
 
     fn lane_of(&mut self, counted: &Counted, inst: &Inst, lane: usize) {
         let args: Operands = inst.args.iter().map(|&arg| self.scalar(counted, arg, lane)).collect();
-        let (Op::LoadElement(elements) | Op::StoreElement(elements), true) = (&inst.op, counted.is_strided(inst))
+        let (Op::LoadElement(elements) | Op::StoreElement(elements), true) =
+            (&inst.op, counted.is_strided(inst))
         else {
             return self.apply(inst, &args);
         };
@@ -133,7 +154,9 @@ impl Translator<'_, '_> {
 
     /// Counters keep the values of the first lane. Everything else is redefined for each lane.
     fn scalar(&mut self, counted: &Counted, value: Value, lane: usize) -> ir::Value {
-        let Motion::Counter(counter, offset) = counted.motion(value) else { return self.value(value) };
+        let Motion::Counter(counter, offset) = counted.motion(value) else {
+            return self.value(value);
+        };
         let counter = self.value(counter);
         self.out.builder.ins().iadd_imm_s(counter, i64::from(offset.wrapping_add(lane as i32)))
     }

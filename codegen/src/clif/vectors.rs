@@ -28,8 +28,11 @@ impl Translator<'_, '_> {
             let result = match inst.op {
                 _ if inst.result.is_some_and(|it| counted.motion(it) == Motion::Serial) => continue,
                 Op::LoadElement(elements) => {
-                    let (address, ty) = (self.first_address(counted, inst, elements), vector_type(elements.ty));
-                    let load = |part| self.out.builder.ins().load(ty, UNALIGNED, address, 16 * part as i32);
+                    let (address, ty) =
+                        (self.first_address(counted, inst, elements), vector_type(elements.ty));
+                    let load = |part| {
+                        self.out.builder.ins().load(ty, UNALIGNED, address, 16 * part as i32)
+                    };
                     (0..parts(elements.ty)).map(load).collect()
                 }
                 Op::StoreElement(elements) => {
@@ -49,7 +52,9 @@ impl Translator<'_, '_> {
                 }
                 Op::Binary(op) => {
                     let pairs = operand(self, 0).into_iter().zip(operand(self, 1));
-                    pairs.map(|(left, right)| self.vector_binary(op, inst.args[1], left, right)).collect()
+                    pairs
+                        .map(|(left, right)| self.vector_binary(op, inst.args[1], left, right))
+                        .collect()
                 }
                 _ => continue,
             };
@@ -61,11 +66,17 @@ impl Translator<'_, '_> {
     /// Makes `value` stand for one of its lanes. Cranelift drops those that nothing uses.
     pub fn define_lane(&mut self, value: Value, vectors: &Vectors, lane: usize) {
         let width = LANES / vectors.len();
-        let scalar = self.out.builder.ins().extractlane(vectors[lane / width], (lane % width) as u8);
+        let scalar =
+            self.out.builder.ins().extractlane(vectors[lane / width], (lane % width) as u8);
         self.define(value, scalar);
     }
 
-    fn lanes(&mut self, counted: &Counted, value: Value, known: &FxHashMap<Value, Vectors>) -> Vectors {
+    fn lanes(
+        &mut self,
+        counted: &Counted,
+        value: Value,
+        known: &FxHashMap<Value, Vectors>,
+    ) -> Vectors {
         if let Some(vectors) = known.get(&value) {
             return vectors.clone();
         }
@@ -75,17 +86,29 @@ impl Translator<'_, '_> {
         if counted.motion(value) == Motion::Fixed {
             return smallvec![copies; parts(ty)];
         }
-        let steps = builder.func.dfg.constants.insert((0..LANES as u32).flat_map(u32::to_le_bytes).collect());
+        let steps = builder
+            .func
+            .dfg
+            .constants
+            .insert((0..LANES as u32).flat_map(u32::to_le_bytes).collect());
         let steps = builder.ins().vconst(I32X4, steps);
         smallvec![builder.ins().iadd(copies, steps)]
     }
 
-    fn vector_binary(&mut self, op: Binary, operand: Value, left: ir::Value, right: ir::Value) -> ir::Value {
+    fn vector_binary(
+        &mut self,
+        op: Binary,
+        operand: Value,
+        left: ir::Value,
+        right: ir::Value,
+    ) -> ir::Value {
         match (op, self.function.type_of(operand), self.constants[operand.index()]) {
             (_, Type::F64, _) => self.float(op, left, right),
             (Binary::Div, _, Some(power_of_two)) => {
-                let (shift, builder) = (i64::from(power_of_two.trailing_zeros()), &mut self.out.builder);
-                let [sign, drop, shift] = [31, 32 - shift, shift].map(|it| builder.ins().iconst(ir::types::I32, it));
+                let (shift, builder) =
+                    (i64::from(power_of_two.trailing_zeros()), &mut self.out.builder);
+                let [sign, drop, shift] =
+                    [31, 32 - shift, shift].map(|it| builder.ins().iconst(ir::types::I32, it));
                 let sign = builder.ins().sshr(left, sign);
                 let bias = builder.ins().ushr(sign, drop);
                 let towards_zero = builder.ins().iadd(left, bias);

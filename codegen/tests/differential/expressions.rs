@@ -27,15 +27,19 @@ impl Generator {
 
     /// A constant or a new object. At depth 0 it reads no variable.
     pub fn fresh(&mut self, sort: Sort, depth: u32) -> Value {
-        let part = |it: &mut Self, sort| if depth == 0 { it.fresh(sort, 0) } else { it.value(sort, depth - 1) };
+        let part = |it: &mut Self, sort| {
+            if depth == 0 { it.fresh(sort, 0) } else { it.value(sort, depth - 1) }
+        };
         match sort {
             Sort::Int | Sort::Long => {
                 let top = if sort == Sort::Int { i32::MAX.into() } else { i64::MAX };
-                let number = self.pick(&[0, 0, 1, 1, 2, 3, 4, 5, 7, 8, 31, 1000, -1, -4, top, !top]);
+                let number =
+                    self.pick(&[0, 0, 1, 1, 2, 3, 4, 5, 7, 8, 31, 1000, -1, -4, top, !top]);
                 self.mir.constant(sort.ty(), number as u64)
             }
             Sort::Float => {
-                let number = self.pick(&[0.0, -0.0, 0.5, 1.0, 2.0, -4.0, 0.1, 1e300, f64::NEG_INFINITY]);
+                let number =
+                    self.pick(&[0.0, -0.0, 0.5, 1.0, 2.0, -4.0, 0.1, 1e300, f64::NEG_INFINITY]);
                 self.mir.f64(number)
             }
             Sort::MaybePoint if self.below(2) == 0 => self.mir.null(),
@@ -48,14 +52,20 @@ impl Generator {
                 self.object(CELL, false, &parts)
             }
             Sort::Shape => {
-                let (class, own) = (ClassId(FIRST_CLASS + self.below(SHAPES)), part(self, Sort::Int));
+                let (class, own) =
+                    (ClassId(FIRST_CLASS + self.below(SHAPES)), part(self, Sort::Int));
                 self.object(class, true, &[own])
             }
             Sort::List => {
-                let layout = Layout { class: LIST.class, size: l42_runtime::abi::list::SIZE, fields: Vec::new() };
+                let layout = Layout {
+                    class: LIST.class,
+                    size: l42_runtime::abi::list::SIZE,
+                    fields: Vec::new(),
+                };
                 let list = self.mir.new_object(Arc::new(layout), &[]);
                 let (header, exit, zero) = (self.mir.block(), self.mir.block(), self.mir.i32(0));
-                let (index, length) = (self.mir.block_param(header, Type::I32), self.pick(&[0, 3, 13, 21]));
+                let (index, length) =
+                    (self.mir.block_param(header, Type::I32), self.pick(&[0, 3, 13, 21]));
                 self.mir.jump(header, &[zero]);
                 self.mir.switch_to(header);
                 let (length, one) = (self.mir.i32(length), self.mir.i32(1));
@@ -73,19 +83,33 @@ impl Generator {
     pub fn object(&mut self, class: ClassId, frozen: bool, values: &[Value]) -> Value {
         let field = |(&value, offset)| Field { class, offset, ty: self.mir.type_of(value), frozen };
         let fields: Vec<_> = values.iter().zip([8, 16]).map(field).collect();
-        self.mir.new_object(Arc::new(Layout { class, size: 8 + 8 * fields.len() as u32, fields }), values)
+        self.mir.new_object(
+            Arc::new(Layout { class, size: 8 + 8 * fields.len() as u32, fields }),
+            values,
+        )
     }
 
     pub fn condition(&mut self, depth: u32) -> Value {
         match self.below(if depth == 0 { 6 } else { 11 }) {
             0..=5 => {
                 let sort = self.pick(&[Sort::Int, Sort::Int, Sort::Int, Sort::Long, Sort::Float]);
-                let op = self.pick(&[Eq, Ne, Lt, Le, Gt, Ge, if sort == Sort::Float { Lt } else { Below }]);
+                let op = self.pick(&[
+                    Eq,
+                    Ne,
+                    Lt,
+                    Le,
+                    Gt,
+                    Ge,
+                    if sort == Sort::Float { Lt } else { Below },
+                ]);
                 let (left, right) = (self.value(sort, depth), self.value(sort, 0));
                 self.mir.compare(op, left, right)
             }
             6 => {
-                let (sort, op) = (self.pick(&[Sort::Int, Sort::Long]), self.pick(&[AddOverflows, SubOverflows, MulOverflows]));
+                let (sort, op) = (
+                    self.pick(&[Sort::Int, Sort::Long]),
+                    self.pick(&[AddOverflows, SubOverflows, MulOverflows]),
+                );
                 let (left, right) = (self.value(sort, 0), self.value(sort, 0));
                 self.mir.binary(op, left, right)
             }
@@ -93,7 +117,13 @@ impl Generator {
                 let sort = self.pick(&[Sort::Point, Sort::Cell]);
                 let objects = [self.value(sort, 0), self.value(sort, 0)];
                 let (address, result) = (crate::is_same as *const () as usize, Some(Type::Bool));
-                let native = Native { name: "is_same", address, result, throws: false, effect: Effect::Reads };
+                let native = Native {
+                    name: "is_same",
+                    address,
+                    result,
+                    throws: false,
+                    effect: Effect::Reads,
+                };
                 self.mir.call_native(native, &objects).unwrap()
             }
             _ => {
@@ -119,7 +149,10 @@ impl Generator {
                 self.mir.convert(value, sort.ty())
             }
             (Sort::Float, 0 | 1) => {
-                let (op, value) = (self.pick(&[Unary::Neg, Unary::Abs, Unary::Sqrt, Unary::Floor]), self.value(sort, depth));
+                let (op, value) = (
+                    self.pick(&[Unary::Neg, Unary::Abs, Unary::Sqrt, Unary::Floor]),
+                    self.value(sort, depth),
+                );
                 self.mir.unary(op, value)
             }
             (Sort::Int | Sort::Long | Sort::Float, _) => self.arithmetic(sort, depth),
@@ -130,7 +163,11 @@ impl Generator {
             (Sort::Point, 4..=6) => {
                 let (maybe, null) = (self.value(Sort::MaybePoint, depth), self.mir.null());
                 let is_there = self.mir.compare(Ne, maybe, null);
-                self.either(is_there, sort, |it, holds| if holds { maybe } else { it.value(sort, 0) })
+                self.either(
+                    is_there,
+                    sort,
+                    |it, holds| if holds { maybe } else { it.value(sort, 0) },
+                )
             }
             (Sort::MaybePoint, 0..=5) => self.value(Sort::Point, depth),
             (Sort::List, _) => self.value(sort, 0),
@@ -144,13 +181,32 @@ impl Generator {
             let op = self.pick(&[Add, Sub, Mul, Div, Pow]);
             return self.mir.binary(op, left, right);
         }
-        let op = self.pick(&[Add, Add, Add, Sub, Sub, Mul, Div, Rem, And, Or, Xor, Shl, Shr, ShrUnsigned]);
+        let op = self.pick(&[
+            Add,
+            Add,
+            Add,
+            Sub,
+            Sub,
+            Mul,
+            Div,
+            Rem,
+            And,
+            Or,
+            Xor,
+            Shl,
+            Shr,
+            ShrUnsigned,
+        ]);
         if !matches!(op, Div | Rem) {
             return self.mir.binary(op, left, right);
         }
         let zero = self.mir.constant(sort.ty(), 0);
         let is_defined = self.mir.compare(Ne, right, zero);
-        self.either(is_defined, sort, |it, holds| if holds { it.mir.binary(op, left, right) } else { left })
+        self.either(
+            is_defined,
+            sort,
+            |it, holds| if holds { it.mir.binary(op, left, right) } else { left },
+        )
     }
 
     fn integer_from_memory(&mut self, depth: u32) -> Value {
@@ -165,7 +221,8 @@ impl Generator {
                 self.mir.load(cell, field(CELL, 8, false))
             }
             4 => {
-                let (shape, class) = (self.value(Sort::Shape, depth), ClassId(FIRST_CLASS + self.below(SHAPES)));
+                let (shape, class) =
+                    (self.value(Sort::Shape, depth), ClassId(FIRST_CLASS + self.below(SHAPES)));
                 let is_it = self.mir.is_instance(shape, class);
                 self.either(is_it, Sort::Int, |it, holds| match holds {
                     true => it.mir.load(shape, field(class, 8, true)),
@@ -187,7 +244,12 @@ impl Generator {
         }
     }
 
-    fn either(&mut self, condition: Value, sort: Sort, mut side: impl FnMut(&mut Self, bool) -> Value) -> Value {
+    fn either(
+        &mut self,
+        condition: Value,
+        sort: Sort,
+        mut side: impl FnMut(&mut Self, bool) -> Value,
+    ) -> Value {
         let [yes, no, merge] = [(); 3].map(|()| self.mir.block());
         self.mir.branch(condition, yes, no);
         for (block, holds) in [(yes, true), (no, false)] {

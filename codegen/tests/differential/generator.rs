@@ -87,9 +87,11 @@ impl Generator {
         let mir = Builder::new(format!("f{}", id.0), params, &[Type::I32, Type::F64]);
         let fuel = (!is_main).then(|| mir.param(0));
         let (variables, counters) = Default::default();
-        let mut generator = Generator { mir, variables, counters, state: seed, id, fuel, loop_exit: None };
+        let mut generator =
+            Generator { mir, variables, counters, state: seed, id, fuel, loop_exit: None };
         for (index, sort) in SORTS.into_iter().enumerate() {
-            let value = if is_main { generator.fresh(sort, 0) } else { generator.mir.param(index + 1) };
+            let value =
+                if is_main { generator.fresh(sort, 0) } else { generator.mir.param(index + 1) };
             generator.declare(sort, value);
         }
         for sort in SORTS {
@@ -186,7 +188,8 @@ impl Generator {
         let variable = self.variable(Point);
         let old = self.mir.get(variable);
         let coordinates = [8, 16].map(|offset| {
-            let old = self.mir.load(old, Field { class: POINT, offset, ty: Type::I32, frozen: true });
+            let old =
+                self.mir.load(old, Field { class: POINT, offset, ty: Type::I32, frozen: true });
             let step = self.value(Int, 0);
             self.mir.binary(Binary::Add, old, step)
         });
@@ -210,7 +213,11 @@ impl Generator {
     fn map_list(&mut self) {
         let [from, to] = [(); 2].map(|()| self.value(Sort::List, 0));
         let (total, scale) = (self.variable(Int), self.value(Int, 0));
-        let (op, shift, kind) = (self.pick(&[Binary::Add, Binary::Mul, Binary::Xor]), self.pick(&[0, 0, 0, 1, -1]), self.below(4));
+        let (op, shift, kind) = (
+            self.pick(&[Binary::Add, Binary::Mul, Binary::Xor]),
+            self.pick(&[0, 0, 0, 1, -1]),
+            self.below(4),
+        );
         let (start, end) = (self.mir.i32(i32::from(shift < 0)), self.mir.list_length(from, LIST));
         self.count(start, end, 1, |it, index, exit| {
             let shift = it.mir.i32(shift);
@@ -243,7 +250,8 @@ impl Generator {
             }
         };
         self.when(goes, |it| {
-            let args: Vec<_> = [fuel].into_iter().chain(SORTS.map(|sort| it.value(sort, 1))).collect();
+            let args: Vec<_> =
+                [fuel].into_iter().chain(SORTS.map(|sort| it.value(sort, 1))).collect();
             it.new_site();
             let results = it.mir.call(callee, &args, &[Type::I32, Type::F64]);
             it.assign(Int, results[0]);
@@ -294,13 +302,21 @@ impl Generator {
         self.count(start, end, step, |it, _, _| it.statements(depth));
     }
 
-    fn count(&mut self, start: Value, end: Value, step: i32, body: impl FnOnce(&mut Self, Value, Block)) {
-        let (counter, header, exit) = (self.mir.variable(Type::I32), self.mir.block(), self.mir.block());
+    fn count(
+        &mut self,
+        start: Value,
+        end: Value,
+        step: i32,
+        body: impl FnOnce(&mut Self, Value, Block),
+    ) {
+        let (counter, header, exit) =
+            (self.mir.variable(Type::I32), self.mir.block(), self.mir.block());
         self.mir.set(counter, start);
         self.mir.jump(header, &[]);
         self.mir.switch_to(header);
         let index = self.mir.get(counter);
-        let goes_on = self.mir.compare(if step > 0 { Compare::Lt } else { Compare::Ge }, index, end);
+        let goes_on =
+            self.mir.compare(if step > 0 { Compare::Lt } else { Compare::Ge }, index, end);
         self.mir.ensure(goes_on, exit);
         self.counters.push(counter);
         let outer = self.loop_exit.replace(exit);
@@ -345,7 +361,13 @@ impl Generator {
     /// The bits of a NaN are not defined, so they are not logged.
     fn observe(&mut self, value: Value) {
         let address = crate::observe as *const () as usize;
-        let native = Native { name: "observe", address, result: None, throws: false, effect: Effect::Hidden };
+        let native = Native {
+            name: "observe",
+            address,
+            result: None,
+            throws: false,
+            effect: Effect::Hidden,
+        };
         let is_number = self.mir.compare(Compare::Eq, value, value);
         self.when(is_number, |it| _ = it.mir.call_native(native, &[value]));
     }

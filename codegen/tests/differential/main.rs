@@ -29,7 +29,8 @@ type Behaviour = (Vec<Word>, Result<Word, (ThrowKind, Vec<Site>)>);
 
 fn run(functions: &[Function], tiering: Tiering) -> Behaviour {
     let options = l42_runtime::Options { collect_every: Some(301), ..Default::default() };
-    let (runtime, jit) = (support::runtime(options, generator::classes()), support::jit(functions, tiering));
+    let (runtime, jit) =
+        (support::runtime(options, generator::classes()), support::jit(functions, tiering));
     let main = FuncId(functions.len() as u32 - 1);
     let ending = runtime.enter(|context| jit.run(context, main));
     (LOG.take(), ending.map_err(|throw| (throw.kind, throw.trace)))

@@ -2,7 +2,9 @@
 
 use l42_codegen::mir::{self, FuncId, Function, InterfaceId, Selector};
 use l42_codegen::{Jit, Options, Source, Tiering};
-use l42_runtime::{Class, ClassId, Field, Host, HostFailure, HostObject, HostValue, Runtime, Shape};
+use l42_runtime::{
+    Class, ClassId, Field, Host, HostFailure, HostObject, HostValue, Runtime, Shape,
+};
 use std::sync::Arc;
 
 /// The number of the first class of [`runtime`].
@@ -27,7 +29,10 @@ impl Source for Program {
 }
 
 pub fn jit(functions: &[Function], tiering: Tiering) -> Jit {
-    Jit::new(Arc::new(Program(functions.to_vec())), Options { tiering, verify: true, ..Options::default() })
+    Jit::new(
+        Arc::new(Program(functions.to_vec())),
+        Options { tiering, verify: true, ..Options::default() },
+    )
 }
 
 /// A runtime with these classes, numbered from [`FIRST_CLASS`].
