@@ -1,6 +1,6 @@
 //! A program on disk, from its text to the end of its run.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use crate::engine;
@@ -11,9 +11,11 @@ use crate::syntax::{self, Folder, full};
 use crate::top::reuse::Libraries;
 use crate::top::{self, Failure, MainLoop, Observer};
 
+/// A larger `maxStackSize` is read as this one, since the system must reserve it all.
+const MAX_STACK: u64 = 4 << 30;
+
 /// A program that is parsed and well formed, with the libraries that it reuses.
 pub struct Project {
-    root: PathBuf,
     top: full::Expr,
     settings: Settings,
     libraries: Libraries,
@@ -30,36 +32,39 @@ pub struct Report {
 }
 
 impl Project {
-    /// Reads the folder `path`, which holds `This.L42`, or the single file `path`.
+    /// Reads the folder `path`, which holds `This.L42`, or the single file `path`. If `offline`,
+    /// nothing is downloaded.
     pub fn load(path: &Path, cache: Cache, offline: bool) -> Result<Project, Failure> {
-        let (start, folder) = (Instant::now(), Folder::new(path)?);
-        let (settings, mut libraries) = (Settings::load(&folder)?, Libraries::new(folder.root(), cache, offline)?);
-        let mut top = syntax::load(&folder)?;
-        top::init(&mut top, &mut libraries)?;
-        let (root, parse_time) = (folder.root().to_owned(), start.elapsed());
-        Ok(Project { root, top, settings, libraries, parse_time })
-    }
-
-    /// The folder that the program's file paths are relative to.
-    pub fn root(&self) -> &Path {
-        &self.root
-    }
-
-    pub fn settings(&self) -> &Settings {
-        &self.settings
-    }
-
-    /// Compiles and runs the program. The calling thread needs the stack of
-    /// [`engine::with_stack`].
-    pub fn run(&mut self, options: engine::Options, observer: &mut dyn Observer) -> Report {
         let start = Instant::now();
-        let mut main_loop = MainLoop::new(&mut self.libraries, &self.settings, options, observer);
-        let result = main_loop.run(&self.top);
-        let checking = start.elapsed().saturating_sub(main_loop.time_in_engine());
-        let engine = main_loop.engine();
-        engine.flush();
-        let mut timings = vec![("parse", self.parse_time), ("type", checking)];
-        timings.extend(engine.timings());
-        Report { result, tests_failed: engine.tests_failed(), timings }
+        let folder = Folder::new(path).map_err(|error| Failure::Io(error.to_string()))?;
+        let settings = Settings::load(&folder)?;
+        let mut libraries = Libraries::new(folder.path(), cache, offline)?;
+        let top = engine::with_stack(None, || -> Result<_, Failure> {
+            let mut top = syntax::load(&folder)?;
+            top::init(&mut top, &mut libraries)?;
+            Ok(top)
+        })?;
+        Ok(Project { top, settings, libraries, parse_time: start.elapsed() })
+    }
+
+    /// Compiles and runs the program, within the sizes of its `Setti.ngs`.
+    pub fn run(
+        &mut self,
+        mut options: engine::Options,
+        observer: &mut (dyn Observer + Send),
+    ) -> Report {
+        let stack_size = Some(self.settings.max_stack_size.min(MAX_STACK) as usize);
+        options.runtime.stack_size = stack_size;
+        options.runtime.heap_limit = Some(self.settings.max_memory_size as usize);
+        engine::with_stack(stack_size, || {
+            let start = Instant::now();
+            let mut main_loop = MainLoop::new(&mut self.libraries, &self.settings, options, observer);
+            let result = main_loop.run(&self.top);
+            let engine = main_loop.engine();
+            let (mut timings, tests_failed) = (engine.timings(), engine.tests_failed());
+            let checking = start.elapsed().saturating_sub(timings.iter().map(|phase| phase.1).sum());
+            timings.splice(..0, [("parse", self.parse_time), ("type", checking)]);
+            Report { result, tests_failed, timings }
+        })
     }
 }

@@ -3,11 +3,13 @@
 mod paths;
 mod run;
 
+use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::diagnostics;
+use crate::diagnostics::{self, Format};
 use crate::top::Failure;
 
 /// A native compiler and runtime for the language 42.
@@ -37,6 +39,27 @@ enum Command {
     Paths(paths::Arguments),
 }
 
+/// The options of every command that reads a project.
+#[derive(clap::Args)]
+struct Source {
+    /// A folder that holds This.L42, or a single file
+    #[arg(default_value = ".")]
+    path: PathBuf,
+    /// Download nothing: reuse only what is embedded, local or already in the cache
+    #[arg(long)]
+    offline: bool,
+    /// How to show compile-time errors
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    message_format: MessageFormat,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum MessageFormat {
+    Human,
+    /// One JSON object a line
+    Json,
+}
+
 /// The exit codes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {
@@ -54,20 +77,22 @@ pub fn main() -> ExitCode {
     ExitCode::from(status as u8)
 }
 
-/// Shows `failure` on standard error.
-fn report(failure: &Failure) -> Status {
-    match failure {
-        Failure::Io(message) => {
-            eprintln!("error: {message}");
-            Status::Usage
-        }
-        Failure::Compile(errors) => {
-            eprint!("{}", diagnostics::render(errors));
-            Status::CompileError
-        }
-        Failure::Uncaught(uncaught) => {
-            eprintln!("{uncaught}");
-            Status::Failed
-        }
+impl Source {
+    /// Shows `failure` on standard error.
+    fn report(&self, failure: &Failure) -> Status {
+        let (text, status) = match failure {
+            Failure::Io(message) => (format!("error: {message}\n"), Status::Usage),
+            Failure::Uncaught(uncaught) => (format!("{uncaught}\n"), Status::Failed),
+            Failure::Compile(errors) => {
+                let format = match self.message_format {
+                    MessageFormat::Human => Format::for_stderr(),
+                    MessageFormat::Json => Format::Json,
+                };
+                (diagnostics::render(errors, format), Status::CompileError)
+            }
+        };
+        // With standard error closed, the exit code still tells.
+        let _ = std::io::stderr().write_all(text.as_bytes());
+        status
     }
 }

@@ -1,9 +1,8 @@
 //! `l42 paths`.
 
 use std::io::Write;
-use std::path::PathBuf;
 
-use super::{Status, run};
+use super::{Source, Status, run};
 use crate::engine;
 use crate::library::Expr;
 use crate::names::Place;
@@ -13,14 +12,13 @@ use crate::top::Observer;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A folder that holds This.L42, or a single file
-    #[arg(default_value = ".")]
-    path: PathBuf,
+    #[command(flatten)]
+    source: Source,
 }
 
 pub fn main(arguments: Arguments) -> Status {
     let options = engine::Options::silent();
-    run::execute(&arguments.path, options, &mut Printer, |_| {})
+    run::execute(&arguments.source, options, &mut Printer, |_| {})
 }
 
 /// Runs the metaprograms, whose results the later paths depend on, and no other main.

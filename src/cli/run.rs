@@ -1,9 +1,8 @@
 //! `l42 run`.
 
-use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::{Status, report};
+use super::{Source, Status};
 use crate::engine;
 use crate::image::cache::Cache;
 use crate::library::{Expr, Lib, print};
@@ -14,12 +13,14 @@ use crate::top::Observer;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A folder that holds This.L42, or a single file
-    #[arg(default_value = ".")]
-    path: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// Show a stage of the compiler on standard error
     #[arg(long, value_name = "STAGE")]
     emit: Option<Stage>,
+    /// With --emit, show only the methods whose names contain this
+    #[arg(long, value_name = "NAME", requires = "emit")]
+    only: Option<String>,
     /// Show the time spent in each phase on standard error
     #[arg(long)]
     timings: bool,
@@ -49,37 +50,39 @@ pub fn main(arguments: Arguments) -> Status {
         Some(Stage::Clif) => Some(l42_codegen::Emit::Clif),
         Some(Stage::Asm) => Some(l42_codegen::Emit::Asm),
     };
+    if options.jit.emit.is_some() {
+        options.jit.tiering = l42_codegen::Tiering::Always;
+    }
+    options.jit.only = arguments.only;
     let mut observer = CorePrinter { enabled: arguments.emit == Some(Stage::Core) };
-    execute(&arguments.path, options, &mut observer, |outcome| {
+    execute(&arguments.source, options, &mut observer, |outcome| {
         if arguments.timings {
             print_timings(&outcome.timings);
         }
     })
 }
 
-/// Loads and runs the project at `path`, and reports how it ended.
+/// Loads and runs a project, and reports how it ended.
 pub fn execute(
-    path: &Path,
+    source: &Source,
     options: engine::Options,
     observer: &mut (dyn Observer + Send),
-    finish: impl FnOnce(&Report) + Send,
+    finish: impl FnOnce(&Report),
 ) -> Status {
-    engine::with_stack(None, || {
-        let mut project = match Project::load(path, Cache::from_environment()) {
-            Ok(project) => project,
-            Err(failure) => return report(&failure),
-        };
-        let outcome = project.run(options, observer);
-        let status = match &outcome.result {
-            Err(failure) => report(failure),
-            Ok(_) if outcome.tests_failed > 0 => Status::Failed,
-            Ok(_) => Status::Success,
-        };
-        finish(&outcome);
-        // The process is about to end, which frees all this faster.
-        std::mem::forget((project, outcome));
-        status
-    })
+    let mut project = match Project::load(&source.path, Cache::from_environment(), source.offline) {
+        Ok(project) => project,
+        Err(failure) => return source.report(&failure),
+    };
+    let outcome = project.run(options, observer);
+    let status = match &outcome.result {
+        Err(failure) => source.report(failure),
+        Ok(_) if outcome.tests_failed > 0 => Status::Failed,
+        Ok(_) => Status::Success,
+    };
+    finish(&outcome);
+    // The process is about to end, which frees all this faster.
+    std::mem::forget((project, outcome));
+    status
 }
 
 fn print_timings(timings: &[(&str, Duration)]) {

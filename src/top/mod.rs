@@ -17,9 +17,9 @@ pub mod reuse;
 pub mod standalone;
 
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
 
 use self::flag_typed::{Untyped, untrusted_classes};
+pub use self::init::init;
 use self::open::Opened;
 use self::reuse::Libraries;
 use crate::diagnostics::Diagnostic;
@@ -30,10 +30,14 @@ use crate::library::{Expr, Lib, Library};
 use crate::names::{ClassName, Place, lock};
 use crate::program::Program;
 use crate::source::Span;
+use crate::syntax::LoadError;
 use crate::syntax::full::{self, ExprKind};
 use crate::syntax::settings::Settings;
 use crate::syntax::well_formed::check_core_expr;
 use crate::{desugar, meta};
+
+/// What machine code is called in the cache.
+const CODE: &str = "code";
 
 /// Why a program did not run to its end.
 pub enum Failure {
@@ -68,7 +72,6 @@ pub struct MainLoop<'a> {
     observer: &'a mut dyn Observer,
     solver: Solver,
     opened: Opened,
-    in_engine: Duration,
 }
 
 impl<'a> MainLoop<'a> {
@@ -81,17 +84,25 @@ impl<'a> MainLoop<'a> {
         let folder = libraries.root().map(std::path::Path::to_owned).unwrap_or_default();
         let program = Arc::new(Mutex::new(Program::in_folder(folder)));
         let engine = Engine::new(program.clone(), options);
-        let (solver, opened, in_engine) = Default::default();
-        MainLoop { program, engine, libraries, settings, observer, solver, opened, in_engine }
+        if let Some(code) = libraries.cache().read(CODE) {
+            engine.jit().import_code(code);
+        }
+        let (solver, opened) = Default::default();
+        MainLoop { program, engine, libraries, settings, observer, solver, opened }
     }
 
     /// Compiles, and so runs, the top library `top`, whose paths [`init`] has resolved.
     pub fn run(&mut self, top: &full::Expr) -> Result<Lib, Failure> {
-        match &top.kind {
+        let result = match &top.kind {
             ExprKind::Library(source) => self.enter(Place::TOP, source),
             ExprKind::Core(library) => self.core(Place::TOP, library),
             _ => Err(Diagnostic::new(top.span, "a program must be a library").into()),
+        };
+        self.engine.flush();
+        if let Some(code) = self.engine.jit().export_code() {
+            self.libraries.cache().write(CODE, &code);
         }
+        result
     }
 
     pub fn program(&self) -> &Mutex<Program> {
@@ -100,11 +111,6 @@ impl<'a> MainLoop<'a> {
 
     pub fn engine(&mut self) -> &mut Engine {
         &mut self.engine
-    }
-
-    /// The time spent compiling and running mains, as opposed to checking the program.
-    pub fn time_in_engine(&self) -> Duration {
-        self.in_engine
     }
 
     /// Compiles `name = value` in the library at `here`, and types what it makes typable.
@@ -149,10 +155,7 @@ impl<'a> MainLoop<'a> {
         let result = if prepared.is_void && !self.observer.runs_void(place) {
             Lib::new(Library::empty(value.span))
         } else {
-            let start = Instant::now();
-            let result = self.engine.run(here, name, &prepared.expr);
-            self.in_engine += start.elapsed();
-            result.map_err(Failure::Uncaught)?
+            self.engine.run(here, name, &prepared.expr).map_err(Failure::Uncaught)?
         };
         let program = lock(&self.program);
         let result = relocate(&result, here.child(ClassName::literal()), place);
@@ -183,8 +186,6 @@ impl<'a> MainLoop<'a> {
     }
 }
 
-pub use init::init;
-
 impl Failure {
     /// Moves errors that are not in the user's source to `declaration`, if that is.
     fn located(self, declaration: Span) -> Failure {
@@ -196,6 +197,15 @@ impl Failure {
         match self {
             Failure::Compile(errors) => Failure::Compile(errors.into_iter().map(moved).collect()),
             other => other,
+        }
+    }
+}
+
+impl From<LoadError> for Failure {
+    fn from(error: LoadError) -> Failure {
+        match error {
+            LoadError::Io(message) => Failure::Io(message),
+            LoadError::Invalid(errors) => Failure::Compile(errors),
         }
     }
 }

@@ -35,6 +35,10 @@ impl Libraries {
         Ok(Libraries { root, cache, offline, stdlib, loaded: FxHashMap::default() })
     }
 
+    pub fn cache(&self) -> &Cache {
+        &self.cache
+    }
+
     pub fn root(&self) -> Option<&Path> {
         self.root.as_deref()
     }
