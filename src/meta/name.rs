@@ -3,8 +3,9 @@
 use std::fmt;
 
 use super::{Failure, Result, describe};
-use crate::names::{ClassName, Names, Selector, Symbol};
-use crate::symbol;
+use crate::library::DocTarget;
+use crate::names::{Names, Path, Selector, Symbol};
+use crate::{symbol, syntax};
 
 /// `Cs`, `Cs.s` or `Cs.s.x`; or the hidden name, which as a target means "no name".
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -14,10 +15,6 @@ pub struct Name {
     pub parameter: Option<Symbol>,
     pub hidden: bool,
 }
-
-/// The words that cannot name a method or a parameter.
-const RESERVED: &str =
-    "fwd void var catch interface if else while for in loop return error exception whoops method";
 
 impl Name {
     pub const HIDDEN: Name = Name { hidden: true, ..Name::of_class(Names::EMPTY) };
@@ -75,60 +72,21 @@ impl fmt::Display for Name {
     }
 }
 
-/// `_*[A-Z$][A-Za-z0-9$_]*`, unless it is a built-in type or `Thisn`.
+/// Whether `text` can be the name of a public class.
 pub fn is_class_name(text: &str) -> bool {
-    let is_this = text.strip_prefix("This").is_some_and(|n| n.bytes().all(|b| b.is_ascii_digit()));
-    is_identifier(text, |first| first.is_ascii_uppercase() || first == '$')
-        && !is_this
-        && !["Any", "Void", "Library"].contains(&text)
+    read_path(text).is_some_and(|names| names.len() == 1 && names.to_string() == text)
 }
 
 fn read(text: &str) -> Option<Name> {
-    let Some((head, rest)) = text.split_once('(') else {
-        return read_path(text).map(Name::of_class);
-    };
-    let (parameters, tail) = rest.split_once(')')?;
-    let (class, method) = match (read_path(head), head.rsplit_once('.')) {
-        (Some(class), _) => (class, "#apply"),
-        _ if head.is_empty() => (Names::EMPTY, "#apply"),
-        (None, Some((path, method))) => (read_path(path)?, method),
-        (None, None) => (Names::EMPTY, head),
-    };
-    let mut names = Vec::new();
-    for name in parameters.split([',', ' ']).filter(|name| !name.is_empty()).map(Symbol::new) {
-        let valid = is_variable(name.as_str()) && name != symbol!("this") && !names.contains(&name);
-        names.push(valid.then_some(name)?);
-    }
-    let selector = is_method_name(method).then(|| Selector::new(Symbol::new(method), None, &names));
-    let name = Name::of_method(class, selector?);
-    match tail.strip_prefix('.') {
-        Some(parameter) if !parameter.is_empty() => name.with_parameter(parameter).ok(),
-        _ => tail.is_empty().then_some(name),
-    }
+    let DocTarget { path, selector, parameter } = syntax::parse_name(text)?.target();
+    let (Path::This(0, class) | Path::Unresolved(class)) = path else { return None };
+    let is_private = class.is_private() || selector.is_some_and(Selector::is_private);
+    let is_known = selector.zip(parameter).is_none_or(|(selector, x)| has_parameter(selector, x));
+    (is_known && !is_private).then_some(Name { class, selector, parameter, hidden: false })
 }
 
 fn read_path(text: &str) -> Option<Names> {
-    let mut segments = text.split('.').peekable();
-    segments.next_if(|&first| first == "This" || first == "This0");
-    segments.map(|segment| is_class_name(segment).then(|| ClassName::new(segment))).collect()
-}
-
-fn is_method_name(text: &str) -> bool {
-    let rest = text.strip_prefix("#$").unwrap_or_else(|| text.trim_start_matches('#'));
-    if rest == text {
-        return is_variable(text);
-    }
-    rest.split('#').all(|part| is_identifier(part, |first| first.is_ascii_lowercase()))
-}
-
-fn is_variable(text: &str) -> bool {
-    is_identifier(text, |first| first.is_ascii_lowercase())
-        && !RESERVED.split(' ').any(|word| word == text)
-}
-
-fn is_identifier(text: &str, starts: fn(char) -> bool) -> bool {
-    text.trim_start_matches('_').starts_with(starts)
-        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '$' || c == '_')
+    read(text).filter(|name| name.selector.is_none()).map(|name| name.class)
 }
 
 fn has_parameter(selector: Selector, name: Symbol) -> bool {

@@ -43,7 +43,7 @@ pub fn merge_members(
     if right.interface && !left.interface {
         left.methods.retain(|selector, _| !selector.is_private());
         left.nested.retain(|name, _| !name.is_private());
-        (left.interface, left.info.close, left.info.declared) = (true, false, None);
+        (left.interface, left.info.declared) = (true, None);
     }
     for (&selector, method) in right.methods.iter().filter(|m| keeps_private || !m.0.is_private()) {
         let merged = match left.method(selector) {
@@ -64,13 +64,13 @@ pub fn merge_members(
     if keeps_private {
         let private = right.nested.iter().filter(|(name, _)| name.is_private());
         left.nested.extend(private.map(|(&name, nested)| (name, nested.clone())));
-        left.info.close |= right.info.close;
         left.info.declared = union(&left.info.declared, &right.info.declared);
     }
     if left.info.native_kind.is_none() {
         left.info.native_kind = right.info.native_kind;
         left.info.native_parameters.clone_from(&right.info.native_parameters);
     }
+    left.info.close |= right.info.close;
     left.info.claims_typed = false;
     Ok(())
 }

@@ -88,9 +88,19 @@ fn check_default(default: &Method, header: &Header, index: usize) -> Result<()> 
     };
     for (name, ty) in own.named_parameters() {
         let usable = ty.mdf != Mdf::Capsule && !ty.mdf.is_fwd();
-        check(usable, &|| format!("uses invalid modifier {} for parameter {name}", ty.mdf))?;
+        let modifier = match ty.mdf {
+            Mdf::Capsule => "Capsule",
+            Mdf::FwdImm => "ImmutableFwd",
+            _ => "MutableFwd",
+        };
+        check(usable, &|| format!("uses invalid modifier {modifier} for parameter {name}"))?;
         let earlier = header.named_parameters().take(index).find(|&(other, _)| other == name);
-        check(earlier.is_some(), &|| format!("refers to invalid parameters:[{name}]"))?;
+        check(earlier.is_some(), &|| {
+            // As in the reference, the list is of the parameters that it could still refer to.
+            let allowed = header.selector.parameters()[..index].iter();
+            let unused = allowed.filter(|x| !own.selector.parameters().contains(x));
+            format!("refers to invalid parameters:{}", describe::list(unused))
+        })?;
         if let Some(expected) = earlier.map(|(_, ty)| complete(ty)) {
             let shown = describe::ty(&expected);
             let problem =
