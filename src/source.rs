@@ -37,6 +37,11 @@ impl FileId {
         FileId(files.len() as u32)
     }
 
+    /// Empty for the file of [`Span::NONE`].
+    pub fn text(self) -> &'static str {
+        self.get().map_or("", |file| &file.text)
+    }
+
     /// `None` only for the file of [`Span::NONE`].
     pub fn get(self) -> Option<&'static SourceFile> {
         lock(&FILES).get((self.0 as usize).checked_sub(1)?).copied()

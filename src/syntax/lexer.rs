@@ -9,7 +9,7 @@ use super::name::{NameText, stray_at_sign};
 use super::token::{Bracket, Kind, Token};
 use crate::diagnostics::{Diagnostic, Result};
 use crate::library::Mdf;
-use crate::source::Span;
+use crate::source::{FileId, Span};
 
 pub struct Lexed {
     /// The last is [`Kind::End`]. There are none if the brackets do not match.
@@ -22,6 +22,12 @@ pub struct Lexed {
 pub enum Margins {
     Absent,
     Skipped,
+}
+
+/// The tokens of `file`, whatever errors it has; none if its brackets do not match.
+pub fn tokens_of(file: FileId) -> Vec<Token> {
+    let text = file.text();
+    lex(Cursor::new(file, text, 0..text.len()), Margins::Absent).tokens
 }
 
 pub fn lex(mut cursor: Cursor<'_>, margins: Margins) -> Lexed {

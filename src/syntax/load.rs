@@ -5,15 +5,14 @@
 
 use std::borrow::Cow;
 
-use super::cursor::Cursor;
 use super::decode::decode;
 use super::full::{Expr, ExprKind, Library, MemberKind, Start};
-use super::lexer::{Margins, lex};
+use super::lexer::tokens_of;
 use super::limits::{self, MAX_FILE_SIZE};
 use super::parser::parse_file;
 use super::sources::{MAIN_FILE, Sources};
 use super::token::Kind;
-use super::well_formed;
+use super::{old_spellings, well_formed};
 use crate::diagnostics::Diagnostic;
 use crate::library::Lib;
 use crate::names::ClassName;
@@ -40,11 +39,20 @@ pub fn load(sources: &dyn Sources) -> Result<Expr, LoadError> {
 
 /// Parses and checks one file that is not on disk. Its `...` are left as they are.
 pub fn load_text(name: &str, text: &str) -> Result<Expr, Vec<Diagnostic>> {
-    let text = decode(Cow::Owned(text.into())).text;
-    let file = SourceFile { name: name.to_owned(), url: name.to_owned(), embedded: false, text };
-    let top = parse_registered(FileId::register(file), 0)?;
-    let errors = well_formed::check(&top);
+    let top = parse(register(name, text))?;
+    let errors = check(&top);
     if errors.is_empty() { Ok(top) } else { Err(errors) }
+}
+
+/// Makes `text` a source file.
+pub fn register(name: &str, text: &str) -> FileId {
+    let text = decode(Cow::Owned(text.into())).text;
+    FileId::register(SourceFile { name: name.into(), url: name.into(), embedded: false, text })
+}
+
+/// Parses `file`, without the checks of well-formedness that can wait.
+pub fn parse(file: FileId) -> Result<Expr, Vec<Diagnostic>> {
+    parse_at_depth(file, 0)
 }
 
 /// Reads a CORE library `{..}`, as [`crate::library::print`] writes it.
@@ -57,7 +65,7 @@ pub fn parse_core(name: &str, text: &str) -> Result<Lib, Vec<Diagnostic>> {
 }
 
 /// Reads, decodes and registers the file `name`.
-pub(super) fn read(sources: &dyn Sources, name: &str) -> Result<FileId, LoadError> {
+pub fn read(sources: &dyn Sources, name: &str) -> Result<FileId, LoadError> {
     let bytes = sources.read(name).map_err(|error| unreadable(name, &error))?;
     if bytes.len() > MAX_FILE_SIZE {
         let title = format!("{name} exceeds the limit of {} MiB for a file", MAX_FILE_SIZE >> 20);
@@ -85,23 +93,21 @@ pub(super) fn unreadable(name: &str, error: &std::io::Error) -> LoadError {
     LoadError::Io(format!("cannot read {name}: {error}"))
 }
 
-pub(super) fn text_of(file: FileId) -> &'static str {
-    file.get().map_or("", |file| &file.text)
-}
-
 /// The first string literal that is not ASCII.
 fn guessed_string(file: FileId) -> Option<Span> {
-    let text = text_of(file);
-    let tokens = lex(Cursor::new(file, text, 0..text.len()), Margins::Absent).tokens;
-    let token = tokens.iter().find(|token| {
+    let token = tokens_of(file).into_iter().find(|token| {
         matches!(token.kind, Kind::String | Kind::MultilineString)
-            && !text[token.start as usize..token.end as usize].is_ascii()
+            && !file.text()[token.range()].is_ascii()
     })?;
     Some(Span { file, start: token.start, end: token.end })
 }
 
-fn parse_registered(file: FileId, depth: usize) -> Result<Expr, Vec<Diagnostic>> {
-    parse_file(file, text_of(file), depth)
+fn parse_at_depth(file: FileId, depth: usize) -> Result<Expr, Vec<Diagnostic>> {
+    parse_file(file, file.text(), depth).map_err(|errors| old_spellings::explain(file, errors))
+}
+
+fn check(top: &Expr) -> Vec<Diagnostic> {
+    old_spellings::explain(top.span.file, well_formed::check(top))
 }
 
 struct Loader<'a> {
@@ -114,14 +120,14 @@ struct Loader<'a> {
 impl Loader<'_> {
     /// `None` if the file does not parse.
     fn file(&mut self, name: String, depth: usize) -> Result<Option<Expr>, LoadError> {
-        let mut top = match parse_registered(read(self.sources, &name)?, depth) {
+        let mut top = match parse_at_depth(read(self.sources, &name)?, depth) {
             Ok(top) => top,
             Err(errors) => {
                 self.errors.extend(errors);
                 return Ok(None);
             }
         };
-        self.errors.extend(well_formed::check(&top));
+        self.errors.extend(check(&top));
         self.open.push(name);
         self.expand(&mut top, None, depth)?;
         self.open.pop();

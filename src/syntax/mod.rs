@@ -5,21 +5,23 @@
 
 mod brackets;
 mod characters;
-mod cursor;
+pub mod cursor;
 mod decode;
 pub mod full;
 mod lexer;
 pub mod limits;
 mod load;
 mod name;
+mod old_spellings;
 mod parser;
 pub mod settings;
 mod sources;
 mod to_core;
-mod token;
+pub mod token;
 mod walk;
 pub mod well_formed;
 
-pub use load::{LoadError, load, load_text, parse_core};
+pub use lexer::tokens_of;
+pub use load::{LoadError, load, load_text, parse, parse_core, read, register};
 pub use name::{Name, parse_name};
-pub use sources::{Embedded, Folder, Sources};
+pub use sources::{Embedded, Folder, Sources, file_url};

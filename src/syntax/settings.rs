@@ -6,7 +6,7 @@
 //! ```
 
 use super::cursor::Cursor;
-use super::load::{LoadError, read, text_of, unreadable};
+use super::load::{LoadError, read, unreadable};
 use super::sources::Sources;
 use super::{characters, name};
 use crate::diagnostics::{Diagnostic, Result, nearest};
@@ -43,7 +43,7 @@ impl Settings {
             return Ok(Settings::default());
         };
         let file = read(sources, &name)?;
-        let text = text_of(file);
+        let text = file.text();
         parse(Cursor::new(file, text, 0..text.len()))
             .map_err(|error| LoadError::Invalid(vec![error]))
     }

@@ -84,6 +84,12 @@ pub enum Bracket {
     Curly,
 }
 
+impl Token {
+    pub fn range(&self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
 impl Kind {
     /// The kind of a word that starts with a lowercase letter.
     pub fn of_word(word: &str) -> Kind {

@@ -56,13 +56,13 @@ impl Parser<'_> {
         let errors = self.errors.len();
         let mut block = self.group(bracket, |parser| parser.block_contents(bracket))?;
         // A part that did not parse is missing from the block, so its shape says nothing.
-        if self.errors.len() == errors && !self.holds_invalid_token(span) {
+        if self.errors.len() == errors && !self.holds_error(span) {
             self.finish_block(&mut block, span)?;
         }
         Ok(Expr { kind: ExprKind::Block(Box::new(block)), span })
     }
 
-    fn holds_invalid_token(&self, span: Span) -> bool {
+    fn holds_error(&self, span: Span) -> bool {
         self.errors.iter().any(|error| (span.start..span.end).contains(&error.span.start))
     }
 
@@ -132,20 +132,6 @@ impl Parser<'_> {
             declarations.extend(self.recovering(Self::declaration)?);
         }
         Ok(declarations)
-    }
-
-    /// Whether what starts at `index` is a declaration or member, and cannot be an expression.
-    pub(super) fn starts_declaration(&self, index: usize) -> bool {
-        matches!(self.kind_at(index), Kind::Mdf(_) | Kind::Doc | Kind::Underscore | VAR)
-            && !self.continues_heading(index)
-            || self.kind_at(index + 1) == Kind::Equals
-    }
-
-    /// Whether a further match of an `if`, or iteration of a `for`, starts at `index`.
-    fn continues_heading(&self, index: usize) -> bool {
-        self.skip_target(index).is_some_and(|end| {
-            self.kind_at(end) == Kind::Keyword(Keyword::In) || self.skip_type(index).is_some()
-        })
     }
 
     fn declaration(&mut self) -> Result<Declaration> {

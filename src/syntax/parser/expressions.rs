@@ -178,7 +178,7 @@ impl Parser<'_> {
                         Keyword::Else | Keyword::Catch | Keyword::Whoops | Keyword::Method
                     )
             );
-            let is_body = is_declaration || is_last || self.starts_declaration(after);
+            let is_body = is_declaration || is_last || self.kind_at(after + 1) == Kind::Equals;
             return Ok(if is_body { None } else { self.speculate(Self::round_arguments) });
         }
         if is_declaration {

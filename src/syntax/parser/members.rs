@@ -81,6 +81,8 @@ impl Parser<'_> {
                 let token = self.span();
                 native = self.take(Kind::Native).then(|| self.enclosed_text(token, '{'));
                 body = Some(self.expr()?);
+            } else if let Some(error) = self.body_without_equals() {
+                return Err(error);
             }
             (MemberKind::Method { header, native, body }, span)
         } else if self.kind() == Kind::Path && self.kind_at(self.at + 1) == Kind::Equals {

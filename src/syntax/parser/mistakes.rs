@@ -103,6 +103,16 @@ impl Parser<'_> {
             .help("write `method Void name(..)`, or the class of its result in place of `Void`")
     }
 
+    /// The error for a method header that code follows with no `=` between.
+    pub(super) fn body_without_equals(&self) -> Option<Diagnostic> {
+        let is_member = self.kind() == Kind::Path
+            && matches!(self.kind_at(self.at + 1), Kind::Variable | Kind::Equals);
+        (self.kind().starts_expression() && !is_member).then(|| {
+            Diagnostic::new(self.span(), "the body of a method must follow an `=`")
+                .help("write `method T name(..) = value`, `= ( .. )` or `= { .. return value }`")
+        })
+    }
+
     /// The error for a member that is neither a method, a nested class nor, as it turns out, a
     /// field.
     pub(super) fn not_a_field(&self) -> Option<Diagnostic> {

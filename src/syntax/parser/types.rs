@@ -142,7 +142,7 @@ impl Parser<'_> {
         self.skip_target(self.at).is_some_and(|end| self.kind_at(end) == separator)
     }
 
-    pub(super) fn skip_target(&self, index: usize) -> Option<usize> {
+    fn skip_target(&self, index: usize) -> Option<usize> {
         let after_type = self.skip_local_type(index);
         (self.skip_binder(index))
             .or_else(|| self.skip(after_type, Kind::Underscore))
