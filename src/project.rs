@@ -58,11 +58,13 @@ impl Project {
         options.runtime.heap_limit = Some(self.settings.max_memory_size as usize);
         engine::with_stack(stack_size, || {
             let start = Instant::now();
-            let mut main_loop = MainLoop::new(&mut self.libraries, &self.settings, options, observer);
+            let mut main_loop =
+                MainLoop::new(&mut self.libraries, &self.settings, options, observer);
             let result = main_loop.run(&self.top);
             let engine = main_loop.engine();
             let (mut timings, tests_failed) = (engine.timings(), engine.tests_failed());
-            let checking = start.elapsed().saturating_sub(timings.iter().map(|phase| phase.1).sum());
+            let checking =
+                start.elapsed().saturating_sub(timings.iter().map(|phase| phase.1).sum());
             timings.splice(..0, [("parse", self.parse_time), ("type", checking)]);
             Report { result, tests_failed, timings }
         })

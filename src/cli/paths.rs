@@ -28,7 +28,8 @@ impl Observer for Printer {
     fn main(&mut self, program: &Program, place: Place, main: &Expr) {
         let Some((here, name)) = place.split_last() else { return };
         let Ok(needs) = paths::needs(program, here, name, main) else { return };
-        let (coherent, typed, alive) = (list(&needs.coherent), list(&needs.typed), list(&needs.alive));
+        let (coherent, typed, alive) =
+            (list(&needs.coherent), list(&needs.typed), list(&needs.alive));
         let text = format!("{place}\n  coherent:{coherent}\n  typed:{typed}\n  alive:{alive}\n");
         // A closed pipe only means that the reader has seen enough.
         let _ = std::io::stdout().write_all(text.as_bytes());

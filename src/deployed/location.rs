@@ -30,15 +30,20 @@ impl Location {
             ("L42.is", _) => Location::Named(path.to_owned()),
             ("github.com", [user, repository, file]) => {
                 let file = file.strip_prefix("blob/").map_or(format!("HEAD/{file}"), str::to_owned);
-                let url = format!("https://raw.githubusercontent.com/{user}/{repository}/{file}.L42");
+                let url =
+                    format!("https://raw.githubusercontent.com/{user}/{repository}/{file}.L42");
                 Location::Remote { url, origin }
             }
             _ if !scheme.is_empty() || host.trim_matches('.').contains('.') => {
                 // Code is not fetched in the clear, except from this machine.
                 let name = host.rsplit_once(':').map_or(host, |(name, _)| name);
-                let is_plain = scheme == "http" && matches!(name, "localhost" | "127.0.0.1" | "[::1]");
+                let is_plain =
+                    scheme == "http" && matches!(name, "localhost" | "127.0.0.1" | "[::1]");
                 let url = format!("{}://{rest}.L42", if is_plain { "http" } else { "https" });
-                Location::Remote { url, origin: if is_plain { format!("http://{rest}") } else { origin } }
+                Location::Remote {
+                    url,
+                    origin: if is_plain { format!("http://{rest}") } else { origin },
+                }
             }
             _ if path.is_empty() => Location::Named(origin),
             _ => Location::File(origin),
@@ -72,7 +77,8 @@ mod tests {
 
     #[test]
     fn each_spelling_of_a_name_is_that_name() {
-        for url in ["Json", "Json.L42", "L42.is/Json", "https://L42.is/Json.L42", "#$L42.is/Json/"] {
+        for url in ["Json", "Json.L42", "L42.is/Json", "https://L42.is/Json.L42", "#$L42.is/Json/"]
+        {
             assert_eq!(Location::of(url), Location::Named("Json".into()));
         }
     }

@@ -152,8 +152,14 @@ impl Converter<'_> {
                 ExprKind::Class(self.path(get(value, "p")?)?, Box::new(self.ty(get(value, "t")?)?))
             }
             "MCall" => {
-                let (receiver, selector) = (self.inner(value, "xP")?, self.selector(get(value, "s")?)?);
-                return Some(Expr::call(span, receiver, selector, self.list(value, "es", Self::expr)?));
+                let (receiver, selector) =
+                    (self.inner(value, "xP")?, self.selector(get(value, "s")?)?);
+                return Some(Expr::call(
+                    span,
+                    receiver,
+                    selector,
+                    self.list(value, "es", Self::expr)?,
+                ));
             }
             "Loop" => ExprKind::Loop(Box::new(self.inner(value, "e")?)),
             "Throw" => ExprKind::Throw(throw(value)?, Box::new(self.inner(value, "e")?)),

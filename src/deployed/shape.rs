@@ -75,7 +75,9 @@ fn expr(source: &Expr, scope: &mut Vec<Symbol>) -> Result<()> {
     require(source.variable().is_none_or(|x| scope.contains(&x)), span, "an undeclared variable")?;
     match &source.kind {
         ExprKind::Library(literal) => class(literal),
-        ExprKind::Class(_, ty) => require(ty.mdf == Mdf::Class, span, "a class seen as an instance"),
+        ExprKind::Class(_, ty) => {
+            require(ty.mdf == Mdf::Class, span, "a class seen as an instance")
+        }
         ExprKind::Call(call) => {
             let is_atom = matches!(call.receiver.kind, ExprKind::Var(_) | ExprKind::Class(..));
             let fits = call.arguments.len() == call.selector.parameters().len();
@@ -93,7 +95,10 @@ fn expr(source: &Expr, scope: &mut Vec<Symbol>) -> Result<()> {
                 scope.pop();
             }
             block.declarations.iter().try_for_each(|d| declare(d.name, &d.ty, span, scope))?;
-            block.declarations.iter().try_for_each(|declaration| expr(&declaration.value, scope))?;
+            block
+                .declarations
+                .iter()
+                .try_for_each(|declaration| expr(&declaration.value, scope))?;
             expr(&block.result, scope)?;
             scope.truncate(outer);
             Ok(())

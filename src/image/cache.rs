@@ -25,9 +25,11 @@ pub struct Cache {
 impl Cache {
     /// The cache in `L42_CACHE_DIR`, or else in the platform's cache folder.
     pub fn from_environment() -> Cache {
-        let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+        let variable =
+            |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
         let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
-        let platform = || variable("XDG_CACHE_HOME").or_else(|| Some(variable("HOME")?.join(in_home)));
+        let platform =
+            || variable("XDG_CACHE_HOME").or_else(|| Some(variable("HOME")?.join(in_home)));
         Cache { folder: variable("L42_CACHE_DIR").or_else(|| Some(platform()?.join("l42"))) }
     }
 
@@ -95,7 +97,8 @@ fn built(name: &str) -> String {
 
 fn remove_stale(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        let age = entry.metadata().and_then(|data| data.modified()).ok().and_then(|t| t.elapsed().ok());
+        let age =
+            entry.metadata().and_then(|data| data.modified()).ok().and_then(|t| t.elapsed().ok());
         let path = entry.path();
         if path.extension().is_some_and(|found| found == EXTENSION) && age > Some(STALE) {
             let _ = fs::remove_file(path);

@@ -123,7 +123,8 @@ impl Reader {
             declared: self.option(Reader::deps)?.map(Arc::new),
             claims_typed: false,
         };
-        let (nested, docs, span) = (nested.into_iter().collect(), self.docs()?.into(), self.span()?);
+        let (nested, docs, span) =
+            (nested.into_iter().collect(), self.docs()?.into(), self.span()?);
         Some(Library { interface, implements, methods, nested, info, docs, span })
     }
 
@@ -176,7 +177,8 @@ impl Reader {
             tag::THROW => ExprKind::Throw(self.one_of(&THROWS)?, Box::new(self.expr()?)),
             tag::ASSIGN => ExprKind::Assign(self.symbol()?, Box::new(self.expr()?)),
             tag::BLOCK => {
-                let (declarations, catches) = (self.list(Self::declaration)?, self.list(Self::catch)?);
+                let (declarations, catches) =
+                    (self.list(Self::declaration)?, self.list(Self::catch)?);
                 return Some(Expr::block(span, declarations, catches, self.expr()?));
             }
             _ => return None,
@@ -215,7 +217,8 @@ impl Reader {
             1 => Path::Void,
             2 => Path::Library,
             up => {
-                let names = |reader: &mut Reader| reader.list(Reader::class_name).map(Names::from_iter);
+                let names =
+                    |reader: &mut Reader| reader.list(Reader::class_name).map(Names::from_iter);
                 let index = self.number()?;
                 Path::This(up - 3, self.entry(&self.tables.names, index, names)?)
             }

@@ -12,11 +12,18 @@ use crate::source::{FileId, Span};
 pub enum Sources<'a> {
     Kept,
     /// Only their names and the lengths of their lines. Their URLs are moved under `url`.
-    Blank { url: &'a str },
+    Blank {
+        url: &'a str,
+    },
 }
 
 /// The image of `library`. `is_coherent` tells that of the class with the given names.
-pub fn encode(library: &Lib, next_unique: u32, sources: Sources, is_coherent: &dyn Fn(Names) -> bool) -> Vec<u8> {
+pub fn encode(
+    library: &Lib,
+    next_unique: u32,
+    sources: Sources,
+    is_coherent: &dyn Fn(Names) -> bool,
+) -> Vec<u8> {
     let mut writer = Writer::default();
     let root = writer.class(library, Some(Names::EMPTY), is_coherent);
     let mut tables: [Vec<u32>; 4] = Default::default();

@@ -53,7 +53,8 @@ mod tag {
 
 /// Detects damage. It is no defence against someone who can write the file.
 pub fn checksum(bytes: &[u8]) -> u64 {
-    let mix = |sum: u64, word: u64| (sum ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
+    let mix =
+        |sum: u64, word: u64| (sum ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
     let (blocks, tail) = bytes.as_chunks::<32>();
     let mut lanes = [1, 2, 3, 4];
     for block in blocks {

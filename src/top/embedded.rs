@@ -53,15 +53,17 @@ impl Stdlib {
         let _progress = Progress::show(&format!("Compiling {name}, once for this version of l42"));
         let mut top = syntax::load(&Embedded::new(self.files, name))?;
         init(&mut top, libraries)?;
-        let (settings, options, mut observer) = (Settings::default(), engine::Options::default(), ());
+        let (settings, options, mut observer) =
+            (Settings::default(), engine::Options::default(), ());
         let mut main_loop = MainLoop::new(libraries, &settings, options, &mut observer);
         let library = main_loop.run(&top)?;
         let program = lock(main_loop.program());
-        let context = meta::Context { program: &program, here: Place::TOP, name: ClassName::new(name) };
+        let context =
+            meta::Context { program: &program, here: Place::TOP, name: ClassName::new(name) };
         let library = meta::finish_embedded(&context, &library)
             .and_then(|library| match name {
                 TOWEL => Ok(library),
-                _ => meta::extract_module(&context, &library, context.name),
+                _ => meta::extract_module(&context, &library, context.name).map_err(|e| e.message),
             })
             .map_err(|message| Diagnostic::new(top.span, message))?;
         Ok(standalone::checked_image(&library, program.next_unique())?)

@@ -34,7 +34,11 @@ impl Untyped {
     }
 
     /// Types all that can be typed, now that the nested class `name` is there.
-    pub fn flag_typed(&mut self, program: &Program, name: ClassName) -> Result<(), Vec<Diagnostic>> {
+    pub fn flag_typed(
+        &mut self,
+        program: &Program,
+        name: ClassName,
+    ) -> Result<(), Vec<Diagnostic>> {
         let mut candidates = self.waiting.remove(&name).unwrap_or_default();
         candidates.extend(untrusted_classes(program, self.here.child(name)));
         candidates.retain(|class| !class.is_typed());

@@ -98,7 +98,8 @@ impl Resolver<'_> {
         let name = names.first().unwrap_or(ClassName::literal());
         let error = Diagnostic::new(self.span, format!("there is no class named `{name}`"));
         if self.scopes.iter().any(|scope| scope.has(name)) {
-            return error.note("a library that starts with `reuse` cannot see the classes around it");
+            return error
+                .note("a library that starts with `reuse` cannot see the classes around it");
         }
         let mut known: Vec<_> = (self.visible())
             .flat_map(|s| s.declared.iter().chain(s.reused.iter().flat_map(|l| l.nested.keys())))
@@ -192,9 +193,12 @@ impl Resolver<'_> {
     fn typed_claim(&mut self, root: Place, here: Place, written: &Lib, class: &Lib) {
         let exists = |place: Place| match place.within(root) {
             Some(names) => written.get(names).is_some(),
-            None => self.scopes.iter().rev().find_map(|s| Some((s, place.within(s.place)?))).is_none_or(
-                |(scope, names)| names.first().is_none_or(|name| scope.has(name)),
-            ),
+            None => self
+                .scopes
+                .iter()
+                .rev()
+                .find_map(|s| Some((s, place.within(s.place)?)))
+                .is_none_or(|(scope, names)| names.first().is_none_or(|name| scope.has(name))),
         };
         let mut places = class.deps().type_dep.iter().map(|&path| here.resolve(path));
         if let Some(place) = places.find(|&place| !exists(place)) {

@@ -40,7 +40,8 @@ pub fn norm(
     }
     let interfaces: Vec<_> = implements.keys().filter_map(|&place| program.class(place)).collect();
     let methods = methods(here, library.span, &interfaces, declared)?;
-    let mut library = Library { implements: implements.into_values().collect(), methods, ..library };
+    let mut library =
+        Library { implements: implements.into_values().collect(), methods, ..library };
     library.info.refined = must_refine(&library, &interfaces);
     Ok(library)
 }
@@ -177,7 +178,8 @@ fn implements_nothing(own: &Declared, interfaces: &[Arc<Class>]) -> Diagnostic {
     let title = format!("no interface of this class has the method `{}`", own.selector);
     let error = Diagnostic::new(own.span, title);
     let known = || interfaces.iter().flat_map(|interface| interface.library.methods.keys());
-    let similar = wording::nearest(own.selector.name().as_str(), known().map(|s| s.name().as_str()));
+    let similar =
+        wording::nearest(own.selector.name().as_str(), known().map(|s| s.name().as_str()));
     match known().find(|selector| Some(selector.name().as_str()) == similar) {
         Some(selector) => error.help(format!("did you mean `{selector}`?")),
         None => error.help("a method of the class's own needs a result type"),

@@ -76,7 +76,8 @@ impl Checker<'_> {
         let origin = origin.strip_suffix("/This").unwrap_or(origin);
         let all = self.grants.iter().map(String::as_str).chain([origin]);
         let all: Vec<_> = all.map(|grant| format!("[{grant}]")).collect();
-        let (main, verb) = (self.place, if all.len() > 1 { "change the line in" } else { "add to" });
+        let (main, verb) =
+            (self.place, if all.len() > 1 { "change the line in" } else { "add to" });
         Err(Diagnostic::new(span, format!("`{main}` has no permission to call {callee}"))
             .help(format!("{verb} `Setti.ngs`: {main} = {}", all.join(" "))))
     }

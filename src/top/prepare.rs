@@ -7,10 +7,10 @@ use crate::library::{Declaration, Expr, ExprKind, Lib, Library, Mdf, Type};
 use crate::names::{Names, Path, Place, Symbol};
 use crate::paths::{self, Depth, Missing, Paths};
 use crate::program::Program;
+use crate::selector;
 use crate::source::Span;
 use crate::typing::coherence::{Scope, check_coherent};
 use crate::typing::{self, wording};
-use crate::selector;
 
 /// A main of type `Library`, with all that it needs checked.
 pub struct Prepared {
@@ -116,10 +116,7 @@ impl Errors<'_> {
 
     fn untyped(&self, chain: &[Place]) -> Diagnostic {
         let place = chain.last().copied().unwrap_or(self.here);
-        let class = match place {
-            Place::TOP => "the top library".to_owned(),
-            _ => wording::class(place),
-        };
+        let class = wording::class(place);
         let error = Diagnostic::new(self.mention(chain), format!("{class} is not finished yet"))
             .note("a class can be used only after all that it depends on has been compiled")
             .help("move this declaration after the end of that class");
@@ -148,7 +145,8 @@ impl Errors<'_> {
     /// Where the main names the first class of `chain`: the class itself rather than a type.
     fn mention(&self, chain: &[Place]) -> Span {
         let mentions = paths::mentions(self.main).into_iter();
-        let matching = mentions.filter(|(path, _)| Some(&self.here.resolve(*path)) == chain.first());
+        let matching =
+            mentions.filter(|(path, _)| Some(&self.here.resolve(*path)) == chain.first());
         let spans = matching.map(|(_, span)| span);
         spans.min_by_key(|span| (span.end, span.end - span.start)).unwrap_or(self.main.span)
     }

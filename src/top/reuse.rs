@@ -70,7 +70,9 @@ impl Libraries {
     fn read_local(&self, name: &str) -> Result<Option<Vec<u8>>, Failure> {
         let Some(path) = self.root().map(|root| local_file(root, name)) else { return Ok(None) };
         match std::fs::read(&path) {
-            Err(error) if [ErrorKind::NotFound, ErrorKind::NotADirectory].contains(&error.kind()) => {
+            Err(error)
+                if [ErrorKind::NotFound, ErrorKind::NotADirectory].contains(&error.kind()) =>
+            {
                 Ok(None)
             }
             Err(error) => Err(Failure::Io(format!("cannot read {}: {error}", path.display()))),
@@ -86,14 +88,17 @@ impl Libraries {
             }
             None => {
                 let _progress = Progress::show(&format!("Downloading {url}"));
-                download(url).map_err(|reason| Failure::Io(format!("cannot download {url}: {reason}")))
+                download(url)
+                    .map_err(|reason| Failure::Io(format!("cannot download {url}: {reason}")))
             }
         }
     }
 
     fn deployed(&self, bytes: &[u8], origin: &str, span: Span) -> Result<Image, Failure> {
         let key = format!("deployed-{:016x}", hash((origin, bytes)));
-        self.cached(&key, || Ok(deployed::open(bytes, origin).map_err(|r| refused(r, origin, span))?))
+        self.cached(&key, || {
+            Ok(deployed::open(bytes, origin).map_err(|r| refused(r, origin, span))?)
+        })
     }
 
     fn embedded(&self, name: &str) -> Result<Image, Failure> {
@@ -144,10 +149,12 @@ fn refused(refusal: Refusal, origin: &str, span: Span) -> Diagnostic {
             error(&format!("has format {format}, from a newer l42")).help("update l42")
         }
         Refusal::Damaged => error("is damaged").help("deploy or download it again"),
-        Refusal::Invalid(errors) => errors.iter().take(5).fold(error("is not valid"), |error, cause| {
-            let file = cause.span.file.get().map_or(origin, |file| &file.name);
-            let line = cause.span.line_and_column().map_or(1, |(line, _)| line);
-            error.note(format!("{file}, line {line}: {}", cause.title))
-        }),
+        Refusal::Invalid(errors) => {
+            errors.iter().take(5).fold(error("is not valid"), |error, cause| {
+                let file = cause.span.file.get().map_or(origin, |file| &file.name);
+                let line = cause.span.line_and_column().map_or(1, |(line, _)| line);
+                error.note(format!("{file}, line {line}: {}", cause.title))
+            })
+        }
     }
 }

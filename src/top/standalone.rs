@@ -37,7 +37,8 @@ pub fn check(library: &Lib) -> Result<Program, Vec<Diagnostic>> {
 pub fn checked_image(library: &Lib, next_unique: u32) -> Result<Vec<u8>, Vec<Diagnostic>> {
     let program = check(library)?;
     let classes = untrusted_classes(&program, Place::TOP);
-    let incoherent = classes.iter().filter(|c| check_coherent(&program, c, Scope::Running).is_err());
+    let incoherent =
+        classes.iter().filter(|c| check_coherent(&program, c, Scope::Running).is_err());
     let mut incoherent: FxHashSet<Place> = incoherent.map(|class| class.place).collect();
     while let Some(user) = classes.iter().find(|class| {
         let mut made = class.library.deps().coherent_dep.iter().map(|&p| class.place.resolve(p));
