@@ -2,6 +2,7 @@
 
 pub mod desugar;
 pub mod diagnostics;
+pub mod format;
 pub mod infer;
 pub mod library;
 pub mod meta;

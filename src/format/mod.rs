@@ -111,7 +111,8 @@ impl Formatter<'_> {
         };
         let follows_sign =
             matches!(previous, Some(Kind::Equals | Kind::Update(_) | Kind::Throw(_)));
-        let continues = self.group.holds_items || is_operator(kind) || previous.is_some_and(is_operator);
+        let continues =
+            self.group.holds_items || is_operator(kind) || previous.is_some_and(is_operator);
         self.group.current = match self.roles.at(index) {
             Some(Role::Item) => self.group.inner,
             Some(Role::Body(keyword)) => self.anchor(keyword).0 + 1,
@@ -142,7 +143,8 @@ impl Formatter<'_> {
                 return self.output.extend(pending_break.then_some('\n'));
             }
             if breaks > 0 && !self.output.is_empty() {
-                let has_comma = !pending_break && blank.split('\n').next().is_some_and(|end| end.contains(','));
+                let has_comma =
+                    !pending_break && blank.split('\n').next().is_some_and(|end| end.contains(','));
                 let is_edge = follows_opening || is_last && matches!(token.kind, Kind::Close(_));
                 self.output.extend(has_comma.then_some(','));
                 self.output += if breaks > 1 && !is_edge { "\n\n" } else { "\n" };

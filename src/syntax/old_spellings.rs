@@ -93,12 +93,17 @@ impl Source {
                 let today = if word == "type" { "class" } else { "imm" };
                 (format!("the modifier `{word}`"), format!("write `{today} {next}`"))
             }
-            "exception" if before == Kind::Close(Bracket::Round) && self.ends_header(index - 1) => (
-                "`exception` after the parameters".into(),
-                format!("list the exceptions in square brackets: `method T m(..)[{next}] = ..`"),
-            ),
+            "exception" if before == Kind::Close(Bracket::Round) && self.ends_header(index - 1) => {
+                (
+                    "`exception` after the parameters".into(),
+                    format!(
+                        "list the exceptions in square brackets: `method T m(..)[{next}] = ..`"
+                    ),
+                )
+            }
             "reuse" if opens_library && names_class => {
-                let url = self.text[self.tokens[index + 1].start as usize..].split_whitespace().next()?;
+                let url =
+                    self.text[self.tokens[index + 1].start as usize..].split_whitespace().next()?;
                 ("`reuse` without brackets".into(), format!("write `reuse [{url}]`"))
             }
             _ => return None,
@@ -124,23 +129,33 @@ impl Source {
                 let head = outer.map_or(word.to_owned(), |levels| format!("This{levels}"));
                 (format!("`{word}::{fourth}`"), format!("write `{head}.{fourth}`"))
             }
-            Kind::Path if next == "^" && self.kind(index + 2) == Kind::Variable && self.declares(index + 2) => (
-                format!("`{word}^`"),
-                format!("the type of a placeholder is `fwd imm {word}` or `fwd mut {word}`"),
-            ),
+            Kind::Path
+                if next == "^"
+                    && self.kind(index + 2) == Kind::Variable
+                    && self.declares(index + 2) =>
+            {
+                (
+                    format!("`{word}^`"),
+                    format!("the type of a placeholder is `fwd imm {word}` or `fwd mut {word}`"),
+                )
+            }
             Kind::Path if is_colon(index + 1) && self.starts_item(index) => {
-                enclosing().is_none_or(|open| open.kind == Kind::Open(Bracket::Curly)).then_some(())?;
+                enclosing()
+                    .is_none_or(|open| open.kind == Kind::Open(Bracket::Curly))
+                    .then_some(())?;
                 (format!("`{word}:` for a nested class"), format!("write `{word} = ..`"))
             }
             Kind::Variable if is_colon(index + 1) && self.starts_item(index) => {
-                enclosing().filter(|open| open.kind != Kind::Open(Bracket::Curly) && !open.spaced)?;
+                enclosing()
+                    .filter(|open| open.kind != Kind::Open(Bracket::Curly) && !open.spaced)?;
                 (format!("`{word}:` for an argument"), format!("write `{word}=..`"))
             }
             Kind::Keyword(Keyword::Catch) => {
                 let name = self.kind(index + 2) == Kind::Variable && fourth == "(";
                 let cases = index + if name { 4 } else { 3 };
                 (self.word(cases) == "on" || third == "on").then_some(())?;
-                let class = Some(self.word(cases + 1)).filter(|_| self.kind(cases + 1) == Kind::Path);
+                let class =
+                    Some(self.word(cases + 1)).filter(|_| self.kind(cases + 1) == Kind::Path);
                 let (class, name) = (class.unwrap_or("T"), if name { third } else { "_" });
                 (
                     "`catch .. (on T e)`".into(),
@@ -152,7 +167,8 @@ impl Source {
             }
             Kind::Variable if matches!(word, "using" | "use") && third == "check" => (
                 format!("`{word} .. check`"),
-                "a method that a plugin implements is written `method T m(..) = native{..} e`".into(),
+                "a method that a plugin implements is written `method T m(..) = native{..} e`"
+                    .into(),
             ),
             _ => return None,
         };
