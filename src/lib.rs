@@ -2,9 +2,11 @@
 
 pub mod desugar;
 pub mod diagnostics;
+pub mod engine;
 pub mod format;
 pub mod infer;
 pub mod library;
+pub mod lower;
 pub mod meta;
 pub mod names;
 pub mod paths;

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::coherence::{Scope, check_coherent};
 use super::method_types::body_types;
+use super::native::check_natives;
 use super::paths::{PathPass, Want};
 use super::terms::Role;
-use super::{all_clear, caches, capsules, effects, modifiers, wording};
-use crate::diagnostics::{self, Diagnostic};
+use super::{all_clear, capsules, effects, modifiers, wording};
+use crate::diagnostics::Diagnostic;
 use crate::library::{Header, Lib, Method, Type};
 use crate::names::{ClassName, Place};
 use crate::program::{Class, Program};
@@ -30,14 +31,6 @@ pub fn header_is_subtype(program: &Program, sub: (Place, &Header), sup: (Place, 
 /// The interfaces that `class` implements, as far as they exist.
 pub fn interfaces(program: &Program, class: &Class) -> impl Iterator<Item = Arc<Class>> {
     class.library.implements.iter().filter_map(|ty| program.class(class.place.resolve(ty.path)))
-}
-
-/// `typePlugin` and `typePluginK` for all of `class`. Unless `strict`, a class that is all
-/// abstract may stand for a native one.
-pub fn check_natives(program: &Program, class: &Class, strict: bool) -> diagnostics::Result<()> {
-    let _ = (program, strict);
-    let mut natives = class.library.methods.values().filter(|method| method.native.is_some());
-    natives.try_for_each(|method| caches::check_cache(&class.library, method))
 }
 
 struct Checker<'a> {

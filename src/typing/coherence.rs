@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::state::{State, is_setter};
-use super::{classes, wording};
+use super::{classes, native, wording};
 use crate::diagnostics::Diagnostic;
 use crate::library::{Header, Mdf, Method};
 use crate::names::{Place, Selector};
@@ -58,7 +58,7 @@ pub fn check_coherent(program: &Program, class: &Class, scope: Scope) -> Result<
     for method in methods {
         checker.method(&method.header).map_err(|cause| not_state(program, class, method, cause))?;
     }
-    classes::check_natives(program, class, scope == Scope::Running)
+    native::check_natives(program, class, scope == Scope::Running)
         .map_err(|error| Incoherence::new(None, error.title.clone(), error.title.clone()))
 }
 

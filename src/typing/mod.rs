@@ -14,6 +14,7 @@ mod explain;
 mod fork_join;
 mod method_types;
 mod modifiers;
+pub mod native;
 mod path_errors;
 mod paths;
 mod scope;
@@ -21,7 +22,7 @@ mod state;
 mod terms;
 pub mod wording;
 
-pub use caches::check_cache;
+pub use caches::{Wrapper, check_cache};
 pub use capsules::check_capsule_uses;
 pub use classes::{check_class, header_is_subtype};
 pub use effects::{check_bridges, is_bridge};

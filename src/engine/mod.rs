@@ -1,0 +1,162 @@
+//! Runs one `C = e` as native code.
+//!
+//! The engine joins three parts that do not know each other: [`lower`](crate::lower) turns CORE into
+//! MIR, the JIT compiles it when it is first called, and the runtime holds the heap. Compiled code
+//! and objects stay from one declaration to the next.
+
+mod host;
+mod uncaught;
+
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+use std::time::{Duration, Instant};
+
+use l42_codegen::mir::{self, FuncId, Function, InterfaceId};
+use l42_codegen::{Jit, Source};
+use l42_runtime::{ClassId, Runtime};
+
+pub use uncaught::Uncaught;
+
+use crate::library::{Expr, Lib};
+use crate::lower::Lowering;
+use crate::lower::handles::{LibraryValue, downcast};
+use crate::names::{ClassName, Place, lock};
+use crate::program::Program;
+
+#[derive(Default)]
+pub struct Options {
+    pub jit: l42_codegen::Options,
+    pub runtime: l42_runtime::Options,
+}
+
+pub struct Engine {
+    shared: Arc<Shared>,
+    runtime: Arc<Runtime>,
+    jit: Jit,
+    /// The time spent in [`Engine::run`], and the part of it that went to lowering mains.
+    running: Duration,
+    lowering_mains: Duration,
+}
+
+/// What the JIT and the runtime call back into, from any thread.
+///
+/// Locks are taken in the order of the fields.
+struct Shared {
+    lowering: OnceLock<Mutex<Lowering>>,
+    program: Arc<Mutex<Program>>,
+    /// The library of the running declaration, and its name.
+    running: Mutex<(Place, ClassName)>,
+}
+
+/// The stack of a thread that runs 42 code, beyond what the code itself may use. The compiler runs
+/// on it too.
+const STACK_RESERVE: usize = 256 << 20;
+
+/// Runs `body` on a thread whose stack has room for the compiler, and for `size` bytes of 42 frames.
+pub fn with_stack<T: Send>(size: Option<usize>, body: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        let builder = std::thread::Builder::new().stack_size(STACK_RESERVE + size.unwrap_or(0));
+        let thread = builder.spawn_scoped(scope, body).expect("the system can start a thread");
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+impl Options {
+    /// Options under which the program prints nothing.
+    pub fn silent() -> Options {
+        let runtime = l42_runtime::Options { capture_output: true, ..Default::default() };
+        Options { runtime, ..Options::default() }
+    }
+}
+
+impl Engine {
+    pub fn new(program: Arc<Mutex<Program>>, options: Options) -> Engine {
+        let running = Mutex::new((Place::TOP, ClassName::literal()));
+        let shared = Arc::new(Shared { lowering: OnceLock::new(), program, running });
+        let runtime = Runtime::new(shared.clone(), options.runtime);
+        shared.lowering.get_or_init(|| Mutex::new(Lowering::new(runtime.clone())));
+        let jit = Jit::new(shared.clone(), options.jit);
+        Engine { shared, runtime, jit, running: Duration::ZERO, lowering_mains: Duration::ZERO }
+    }
+
+    /// Evaluates `name = main`, in the library at `here`. `main` has the type `Library`, all that it
+    /// needs is typed and coherent, and the caller does not hold the program's lock.
+    ///
+    /// The result is written for the place `here.child(ClassName::literal())`.
+    pub fn run(&mut self, here: Place, name: ClassName, main: &Expr) -> Result<Lib, Uncaught> {
+        let start = Instant::now();
+        *lock(&self.shared.running) = (here, name);
+        let function =
+            self.shared.lower_with(|lowering, program| lowering.main(program, here, name, main));
+        self.lowering_mains += start.elapsed();
+        let result = self.runtime.enter(|context| match self.jit.run(context, function) {
+            Ok(library) => {
+                let handle = context.handle(library);
+                let library = downcast::<LibraryValue>(&*handle).expect("a main gives a library");
+                Ok(library.at(here.child(ClassName::literal())))
+            }
+            Err(throw) => Err(self.explain(context, &throw, here.child(name))),
+        });
+        self.runtime.stop_eager_caches();
+        self.running += start.elapsed();
+        result
+    }
+
+    /// How many tests have failed so far.
+    pub fn tests_failed(&self) -> usize {
+        self.runtime.tests_failed()
+    }
+
+    /// Writes out all that the program has printed.
+    pub fn flush(&self) {
+        self.runtime.flush();
+    }
+
+    /// What the program has printed since the last call, under [`Options::silent`].
+    pub fn take_output(&self) -> String {
+        self.runtime.take_output()
+    }
+
+    /// Each phase of the runs so far, and the time spent in it.
+    pub fn timings(&self) -> Vec<(&'static str, Duration)> {
+        let (jit, collect) = (self.jit.timings(), self.runtime.collect_time());
+        let lower = jit.lower + self.lowering_mains;
+        let others = lower + jit.optimise + jit.compile + collect;
+        vec![
+            ("lower", lower),
+            ("optimise", jit.optimise),
+            ("compile", jit.compile),
+            ("execute", self.running.saturating_sub(others)),
+            ("collect", collect),
+        ]
+    }
+
+    /// The compiler, whose machine code can be kept from one process to the next.
+    pub fn jit(&self) -> &Jit {
+        &self.jit
+    }
+}
+
+impl Shared {
+    fn lowering(&self) -> MutexGuard<'_, Lowering> {
+        lock(self.lowering.get().expect("the engine sets it before any code runs"))
+    }
+
+    fn lower_with<T>(&self, task: impl FnOnce(&mut Lowering, &Program) -> T) -> T {
+        let mut lowering = self.lowering();
+        task(&mut lowering, &lock(&self.program))
+    }
+}
+
+impl Source for Shared {
+    fn lower(&self, function: FuncId) -> Function {
+        self.lower_with(|lowering, program| lowering.lower(program, function))
+    }
+
+    fn resolve(&self, class: mir::ClassId, selector: mir::Selector) -> Option<FuncId> {
+        self.lower_with(|lowering, program| lowering.resolve(program, ClassId(class.0), selector))
+    }
+
+    fn implements(&self, class: mir::ClassId, interface: InterfaceId) -> bool {
+        self.lowering().implements(ClassId(class.0), interface)
+    }
+}
