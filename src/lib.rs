@@ -1,9 +1,12 @@
 //! A native compiler and runtime for the language 42. `docs/architecture.md` maps the code.
 
+pub mod cli;
+pub mod deployed;
 pub mod desugar;
 pub mod diagnostics;
 pub mod engine;
 pub mod format;
+pub mod image;
 pub mod infer;
 pub mod library;
 pub mod lower;
@@ -11,6 +14,8 @@ pub mod meta;
 pub mod names;
 pub mod paths;
 pub mod program;
+pub mod project;
 pub mod source;
 pub mod syntax;
+pub mod top;
 pub mod typing;
