@@ -53,7 +53,7 @@ translations! {
     drop_impls: "class A extends AnyRef { z => val a: A = z; val b: A = z }; A"
         => r"{z => {a: A.branding.C!} /\ {b: A.branding.C!}}";
     the_shorthand_declares_a_nested_class: "class A extends AnyRef { z => class B extends AnyRef { y => } }; A"
-        => r"b.C! /\ x!}}} /\ {create: all(dummy_3: Top) B.branding.C!}}}";
+        => "{z => {B: {B => {branding: {b => {R:";
     the_prelude: "AnyRef" => r"let AnyRef = {AnyRef =>
         (branding: {b => {R: [Top..Top]} /\ {A: [Top..Top]} /\ {C: [Bot..b.A!]}";
 }
@@ -102,7 +102,7 @@ outcomes! { Miniscala;
     members_are_distinct: "class A extends AnyRef { z => val a: A = z; val a: A = z }; A"
         => "invalid at `a`: the label `a` appears twice";
     inheritance_has_no_cycle: "class A extends AnyRef { z => class B extends z.B { y => } }; A"
-        => "invalid at `AnyRef`: the chain of classes that `A` extends does not end";
+        => "invalid at `z.B`: the chain of classes that `B` extends does not end";
     a_class_cannot_inherit_itself_as_a_member: "class A extends AnyRef { z => class B extends A { y => } }; A"
         => "invalid at `B`: `B` holds a class that inherits `B` itself";
 }
