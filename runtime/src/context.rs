@@ -5,6 +5,7 @@ use crate::abi::{ClassId, Outcome, Word};
 use crate::class::Class;
 use crate::heap::Runs;
 use crate::host::HostObject;
+use crate::natives::{self, Operation};
 use crate::object::Object;
 use crate::platform;
 use crate::runtime::Runtime;
@@ -89,15 +90,40 @@ impl Context {
         Object(object).get(offset)
     }
 
+    /// Writes the word at `offset` in an object.
+    pub fn set_field(&self, object: Word, offset: u32, word: Word) {
+        Object(object).set(offset, word);
+    }
+
+    /// A new object of `size` bytes, whose fields are 0.
+    pub fn new_object(&self, class: ClassId, size: u32) -> Outcome {
+        Outcome::of(self.allocate(class, size as usize).map(|object| object.0))
+    }
+
     /// Runs `body` while every word in `roots` keeps alive what it points to.
-    ///
-    /// # Safety
-    /// `roots` must stay allocated until `body` returns, and no unwinding may skip that return.
-    pub unsafe fn with_roots<R>(&self, roots: *const [Word], body: impl FnOnce() -> R) -> R {
-        self.roots.borrow_mut().push(roots);
-        let result = body();
-        self.roots.borrow_mut().pop();
-        result
+    pub fn with_roots<R>(&self, roots: &[Cell<Word>], body: impl FnOnce() -> R) -> R {
+        struct Release<'a>(&'a Context);
+        impl Drop for Release<'_> {
+            fn drop(&mut self) {
+                self.0.roots.borrow_mut().pop();
+            }
+        }
+        self.roots.borrow_mut().push(std::ptr::from_ref(roots) as *const [Word]);
+        let _release = Release(self);
+        body()
+    }
+
+    /// Calls an operation of the runtime for an interpreter, whose words are trusted as those of
+    /// compiled code are.
+    pub fn invoke(&self, operation: &Operation, words: &[Word]) -> Outcome {
+        // SAFETY: an operation's address is such a function, and typing has checked the call.
+        unsafe { self.call(operation.address(), words) }
+    }
+
+    /// Like [`Context::invoke`], for an operation of the host. The first word is its site.
+    pub fn invoke_hosted(&self, words: &[Word]) -> Outcome {
+        // SAFETY: the function is chosen for this number of words, and typing has checked the call.
+        unsafe { self.call(natives::hosted(words.len() - 1), words) }
     }
 
     /// Calls a native operation or a helper with up to eight words.

@@ -15,6 +15,12 @@ use crate::top::Observer;
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
+    /// How to run the program. All engines give the same results
+    #[arg(long, default_value = "jit")]
+    engine: Engine,
+    /// Check the compiler's own intermediate code
+    #[arg(long)]
+    verify: bool,
     /// Show a stage of the compiler on standard error
     #[arg(long, value_name = "STAGE")]
     emit: Option<Stage>,
@@ -27,6 +33,18 @@ pub struct Arguments {
     /// Write /tmp/perf-PID.map, so that `perf` can name 42 methods
     #[arg(long)]
     perf_map: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Engine {
+    /// Compile each method quickly when it is first called, and optimise it when it gets hot
+    Jit,
+    /// Compile quickly, and never optimise
+    Quick,
+    /// Optimise each method when it is first called
+    Full,
+    /// Interpret the reduction rules: slow, and meant as an oracle for the other engines
+    Interp,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -50,9 +68,13 @@ pub fn main(arguments: Arguments) -> Status {
         Some(Stage::Clif) => Some(l42_codegen::Emit::Clif),
         Some(Stage::Asm) => Some(l42_codegen::Emit::Asm),
     };
-    if options.jit.emit.is_some() {
-        options.jit.tiering = l42_codegen::Tiering::Always;
+    match arguments.engine {
+        Engine::Jit if options.jit.emit.is_none() => {}
+        Engine::Jit | Engine::Full => options.jit.tiering = l42_codegen::Tiering::Always,
+        Engine::Quick => options.jit.tiering = l42_codegen::Tiering::Never,
+        Engine::Interp => options.interprets = true,
     }
+    options.jit.verify = arguments.verify;
     options.jit.only = arguments.only;
     let mut observer = CorePrinter { enabled: arguments.emit == Some(Stage::Core) };
     execute(&arguments.source, options, &mut observer, |outcome| {

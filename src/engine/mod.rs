@@ -5,14 +5,15 @@
 //! and objects stay from one declaration to the next.
 
 mod host;
+mod interpreter;
 mod uncaught;
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 use std::time::{Duration, Instant};
 
 use l42_codegen::mir::{self, FuncId, Function, InterfaceId};
-use l42_codegen::{Jit, Source};
-use l42_runtime::{ClassId, Runtime};
+use l42_codegen::{Jit, Source, Throw};
+use l42_runtime::{ClassId, Context, Runtime};
 
 pub use uncaught::Uncaught;
 
@@ -21,9 +22,13 @@ use crate::lower::Lowering;
 use crate::lower::handles::{LibraryValue, downcast};
 use crate::names::{ClassName, Place, lock};
 use crate::program::Program;
+use interpreter::Interpreter;
+use uncaught::Thrown;
 
 #[derive(Default)]
 pub struct Options {
+    /// Runs the interpreter, and compiles nothing.
+    pub interprets: bool,
     pub jit: l42_codegen::Options,
     pub runtime: l42_runtime::Options,
 }
@@ -32,6 +37,7 @@ pub struct Engine {
     shared: Arc<Shared>,
     runtime: Arc<Runtime>,
     jit: Jit,
+    interprets: bool,
     /// The time spent in [`Engine::run`], and the part of it that went to lowering mains.
     running: Duration,
     lowering_mains: Duration,
@@ -75,7 +81,8 @@ impl Engine {
         let runtime = Runtime::new(shared.clone(), options.runtime);
         shared.lowering.get_or_init(|| Mutex::new(Lowering::new(runtime.clone())));
         let jit = Jit::new(shared.clone(), options.jit);
-        Engine { shared, runtime, jit, running: Duration::ZERO, lowering_mains: Duration::ZERO }
+        let (running, lowering_mains) = Default::default();
+        Engine { shared, runtime, jit, interprets: options.interprets, running, lowering_mains }
     }
 
     /// Evaluates `name = main`, in the library at `here`. `main` has the type `Library`, all that it
@@ -85,16 +92,21 @@ impl Engine {
     pub fn run(&mut self, here: Place, name: ClassName, main: &Expr) -> Result<Lib, Uncaught> {
         let start = Instant::now();
         *lock(&self.shared.running) = (here, name);
-        let function =
-            self.shared.lower_with(|lowering, program| lowering.main(program, here, name, main));
+        let function = (!self.interprets).then(|| {
+            self.shared.lower_with(|lowering, program| lowering.main(program, here, name, main))
+        });
         self.lowering_mains += start.elapsed();
-        let result = self.runtime.enter(|context| match self.jit.run(context, function) {
+        let evaluate = |context: &Context| match function {
+            Some(function) => self.jit.run(context, function).map_err(|throw| self.thrown(throw)),
+            None => Interpreter::new(&self.shared, context).main(here, main),
+        };
+        let result = self.runtime.enter(|context| match evaluate(context) {
             Ok(library) => {
                 let handle = context.handle(library);
                 let library = downcast::<LibraryValue>(&*handle).expect("a main gives a library");
                 Ok(library.at(here.child(ClassName::literal())))
             }
-            Err(throw) => Err(self.explain(context, &throw, here.child(name))),
+            Err(throw) => Err(self.explain(context, throw, here.child(name))),
         });
         self.runtime.stop_eager_caches();
         self.running += start.elapsed();
@@ -133,6 +145,12 @@ impl Engine {
     /// The compiler, whose machine code can be kept from one process to the next.
     pub fn jit(&self) -> &Jit {
         &self.jit
+    }
+
+    fn thrown(&self, Throw { kind, value, trace }: Throw) -> Thrown {
+        let lowering = self.shared.lowering();
+        let trace = trace.into_iter().flat_map(|site| lowering.sites.frames(site)).collect();
+        Thrown { kind, value, trace }
     }
 }
 

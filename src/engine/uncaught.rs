@@ -2,13 +2,15 @@
 
 use std::fmt;
 
-use l42_codegen::Throw;
 use l42_codegen::mir::ThrowKind;
-use l42_runtime::{ClassId, Context, Word};
+use l42_runtime::{ClassId, Context, Shape, Word};
 
 use super::Engine;
+use super::interpreter::Interpreter;
+use crate::library::Mdf;
 use crate::lower::sites::Position;
 use crate::names::Place;
+use crate::selector;
 use crate::typing::wording;
 
 /// An error or an exception that nothing caught.
@@ -24,18 +26,21 @@ pub struct Uncaught {
     trace: Vec<Position>,
 }
 
+/// A throw that left a declaration, from either engine.
+pub struct Thrown {
+    pub kind: ThrowKind,
+    pub value: Word,
+    /// Innermost first.
+    pub trace: Vec<Position>,
+}
+
 /// The most lines of a trace that are shown from each end.
 const SHOWN: usize = 12;
 
 impl Engine {
-    pub(super) fn explain(&self, context: &Context, throw: &Throw, declaration: Place) -> Uncaught {
-        let trace = {
-            let lowering = self.shared.lowering();
-            let frames = throw.trace.iter().flat_map(|&site| lowering.sites.frames(site));
-            frames
-                .filter(|frame| frame.span.file.get().is_some_and(|file| !file.embedded))
-                .collect()
-        };
+    pub(super) fn explain(&self, context: &Context, throw: Thrown, declaration: Place) -> Uncaught {
+        let mut trace = throw.trace;
+        trace.retain(|frame| frame.span.file.get().is_some_and(|file| !file.embedded));
         let (event, message) = match throw.kind {
             ThrowKind::Limit => ("a non-deterministic error".to_owned(), context.text(throw.value)),
             kind => {
@@ -58,11 +63,21 @@ impl Engine {
             return String::new();
         }
         self.runtime.pin(object);
-        let function = self.shared.lower_with(|lowering, program| {
-            let class = lowering.classes.by_id(id)?;
-            lowering.to_s(program, class, object)
+        let to_s = self.shared.lower_with(|lowering, program| {
+            let to_s =
+                lowering.classes.callee(program, lowering.classes.by_id(id)?, selector!("toS"));
+            to_s.filter(|m| {
+                Mdf::Imm.is_sub(m.parameters[0].mdf) && m.result.shape() == Shape::String
+            })
         });
-        let text = function.and_then(|function| self.jit.run(context, function).ok());
+        let text = to_s.and_then(|to_s| {
+            if self.interprets {
+                return Interpreter::new(&self.shared, context).ask(object, to_s.selector());
+            }
+            let function =
+                self.shared.lower_with(|lowering, program| lowering.ask(program, object, to_s));
+            self.jit.run(context, function).ok()
+        });
         text.map_or_else(|| context.describe(object), |text| context.text(text))
     }
 }

@@ -70,17 +70,12 @@ impl<'a> Body<'a> {
             Implementation::Wrapped(Wrapper::Clear, body) => self.clearing(callee, body, arguments),
             Implementation::Wrapped(Wrapper::ForkJoin, body) => self.fork(callee, body, arguments),
             Implementation::Wrapped(_, _) => self.cached(callee, &arguments[0]),
-            Implementation::Interface => self.fail("an interface has no instances"),
             Implementation::Factory => self.factory(callee, arguments),
             Implementation::Getter(field) => self.getter(callee, *field, &arguments[0]),
             Implementation::Setter(field) => self.setter(*field, &arguments),
             Implementation::Runtime(operation) => self.native(callee, operation, arguments),
             Implementation::Compiler(_) => self.hosted(callee, arguments),
-            Implementation::Foreign => self.fail(&format!(
-                "{}.{} is native Java code, which l42 cannot run",
-                callee.class.place(),
-                callee.selector()
-            )),
+            Implementation::Interface | Implementation::Foreign => self.fail(&callee.refusal()),
         };
         self.deliver(result?, usage)
     }

@@ -7,6 +7,7 @@ use l42_codegen::mir::{Binary, Compare, Field, List, Type, Unary, Value};
 use l42_runtime::abi::list::{ALL_IMMUTABLE, ALL_MUTABLE, MODE};
 use l42_runtime::{Presence, helpers};
 
+use super::FWD_IN_OPTIONAL;
 use super::body::{Body, Operand};
 use super::classes::Ty;
 use super::natives::NativeCall;
@@ -124,7 +125,7 @@ impl Body<'_> {
             let is_placeholder = self.is_placeholder(element.values[0]);
             let is_ready = self.mir.unary(Unary::Not, is_placeholder);
             self.unless(is_ready, |body| {
-                let text = body.string("Optional value can not be initialized with a fwd");
+                let text = body.string(FWD_IN_OPTIONAL);
                 let error = body.message(call.result.class.native_parameter(1), text);
                 let site = body.site(body.span);
                 body.throw::<()>(Throw::Error, error, site);

@@ -1,16 +1,15 @@
 //! The signature and the body of each kind of function.
 
-use l42_codegen::mir::{Builder, FuncId, Function, Type, Values};
-use l42_runtime::{Shape, Word};
+use l42_codegen::mir::{Builder, FuncId, Function, Values};
+use l42_runtime::Word;
 
 use super::body::{Body, Flow, Frame, Operand, Use};
-use super::classes::{Class, Ty};
+use super::classes::Ty;
 use super::methods::Callee;
 use super::{Key, Lowering};
 use crate::library::{Expr, Mdf};
 use crate::names::{ClassName, Place};
 use crate::program::Program;
-use crate::selector;
 
 impl Lowering {
     /// A function without parameters that evaluates `name = main`, in the library at `here`.
@@ -24,25 +23,16 @@ impl Lowering {
         self.add(Key::Lowered(Box::new(function)))
     }
 
-    /// A function without parameters that calls `toS()` on `object`, if that gives a string.
-    pub fn to_s(
-        &mut self,
-        program: &Program,
-        class: &'static Class,
-        object: Word,
-    ) -> Option<FuncId> {
-        let callee = self.classes.callee(program, class, selector!("toS"))?;
-        let receiver = callee.parameters[0];
-        if !Mdf::Imm.is_sub(receiver.mdf) || callee.result.shape() != Shape::String {
-            return None;
-        }
+    /// A function without parameters that calls `callee`, which has none, on `object`.
+    pub fn ask(&mut self, program: &Program, object: Word, callee: &'static Callee) -> FuncId {
+        let (receiver, name) = (callee.parameters[0], callee.selector().to_string());
         let any = self.classes.any.seen_as(Mdf::Imm);
-        let mut body = Body::new(self, program, Builder::new("toS", &[], &[Type::Ref]));
+        let mut body = Body::new(self, program, Builder::new(name, &[], callee.result.registers()));
         let object = Operand::new(any, &[body.reference(object)]);
         let receiver = Operand { values: body.convert(object, receiver), ty: receiver };
         let result = body.send(callee, vec![receiver], Use::Value(callee.result));
         let function = body.finish(result.map(|text| text.values));
-        Some(self.add(Key::Lowered(Box::new(function))))
+        self.add(Key::Lowered(Box::new(function)))
     }
 
     /// The body of `function`. It can be asked for only once.
@@ -112,7 +102,7 @@ impl Lowering {
         let operand =
             |&ty: &Ty| Operand { ty, values: values.by_ref().take(ty.registers().len()).collect() };
         let arguments = parameters.iter().map(operand).collect();
-        // An eager computation can outlive the library that its class was nested in.
+        // The paths of a class that has left its place could name classes with other layouts.
         let value = match owner.class.is_current(program) {
             true => lower(&mut body, arguments),
             false => body.fail("the class of the method no longer exists"),

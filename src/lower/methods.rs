@@ -58,6 +58,15 @@ impl Callee {
         self.method.header.selector
     }
 
+    /// Why a method that has no code here cannot run.
+    pub fn refusal(&self) -> String {
+        let reason = match self.implementation {
+            Implementation::Foreign => "is native Java code, which l42 cannot run",
+            _ => "has no body",
+        };
+        format!("{}.{} {reason}", self.class.place(), self.selector())
+    }
+
     /// `this`, then the names of the parameters.
     pub fn names(&self) -> impl Iterator<Item = Symbol> + use<> {
         [symbol!("this")].into_iter().chain(self.selector().parameters().iter().copied())

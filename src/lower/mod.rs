@@ -27,14 +27,17 @@ mod values;
 use std::sync::Arc;
 
 use l42_codegen::mir::{self, FuncId, Function, InterfaceId};
-use l42_runtime::{ClassId, Runtime, Site, Word};
+use l42_runtime::{ClassId, Runtime, Word};
 use rustc_hash::FxHashMap;
 
 use crate::program::Program;
-use classes::{Class, Classes};
+use classes::Classes;
 use fork_join::{Fork, Ranks};
 use methods::Callee;
 use sites::Sites;
+
+/// The text of the error for a placeholder in an `Opt`, which has no field to fill later.
+pub const FWD_IN_OPTIONAL: &str = "Optional value can not be initialized with a fwd";
 
 /// All that has been numbered so far.
 pub struct Lowering {
@@ -46,7 +49,6 @@ pub struct Lowering {
     resolved: FxHashMap<(ClassId, mir::Selector), FuncId>,
     hosted: Vec<&'static Callee>,
     native_sites: FxHashMap<(ClassId, ClassId), Word>,
-    strings: FxHashMap<Box<str>, Word>,
 }
 
 /// What a function does.
@@ -68,10 +70,9 @@ enum Key {
 
 impl Lowering {
     pub fn new(runtime: Arc<Runtime>) -> Lowering {
-        let (sites, functions, selectors, resolved, hosted, native_sites, strings) =
-            Default::default();
+        let (sites, functions, selectors, resolved, hosted, native_sites) = Default::default();
         let classes = Classes::new(runtime);
-        Lowering { classes, sites, functions, selectors, resolved, hosted, native_sites, strings }
+        Lowering { classes, sites, functions, selectors, resolved, hosted, native_sites }
     }
 
     /// The method of the class `class` for an interface call.
@@ -103,11 +104,6 @@ impl Lowering {
         self.classes.by_id(class).is_some_and(|class| class.is_subtype(interface))
     }
 
-    /// The method behind the number of a hosted operation.
-    pub fn hosted(&self, operation: u32) -> &'static Callee {
-        self.hosted[operation as usize]
-    }
-
     fn add(&mut self, key: Key) -> FuncId {
         self.functions.push(key);
         FuncId(self.functions.len() as u32 - 1)
@@ -130,24 +126,5 @@ impl Lowering {
             self.selectors.push((callee, fwd));
             mir::Selector(self.selectors.len() as u32 - 1)
         })
-    }
-
-    fn add_hosted(&mut self, callee: &'static Callee) -> u32 {
-        self.hosted.push(callee);
-        self.hosted.len() as u32 - 1
-    }
-
-    fn native_site(&mut self, class: &Class, result: &Class) -> Word {
-        let site = self.native_sites.entry((class.id, result.id));
-        *site.or_insert_with(|| self.classes.runtime.site(Site::new(class.id, result.id)))
-    }
-
-    fn string(&mut self, text: &str) -> Word {
-        if let Some(&string) = self.strings.get(text) {
-            return string;
-        }
-        let string = self.classes.runtime.constant_string(text);
-        self.strings.insert(text.into(), string);
-        string
     }
 }

@@ -5,10 +5,11 @@
 
 use l42_codegen::mir::{self, Effect, Field, Native, Type, Value};
 use l42_runtime::natives::{self, Modifier, NativeClass, NativeType, Operation, Signature};
-use l42_runtime::{ClassId, HostObject, Kind, Site, abi};
+use l42_runtime::{ClassId, HostObject, Kind, Site, Word, abi};
 
+use super::Lowering;
 use super::body::{Body, Flow, Operand};
-use super::classes::Ty;
+use super::classes::{Class, Ty};
 use super::handles::LibraryValue;
 use super::methods::Callee;
 use crate::library::{Lib, Mdf, Throw};
@@ -58,19 +59,7 @@ impl Body<'_> {
 
     /// An operation that the compiler implements.
     pub fn hosted(&mut self, callee: &'static Callee, arguments: Vec<Operand>) -> Flow {
-        let kind = callee.class.kind.or_else(|| self.fail("the class is not native"))?;
-        let site = *callee.site.get_or_init(|| {
-            let parameters = callee.parameters[1..].iter().map(|&ty| native_type(ty)).collect();
-            let receiver = native_type(callee.parameters[0]).modifier;
-            let signature = Signature { receiver, parameters, result: native_type(callee.result) };
-            let number = self.lowering.add_hosted(callee);
-            self.lowering.classes.runtime.site(Site::hosted(
-                callee.class.id,
-                number,
-                kind,
-                signature,
-            ))
-        });
+        let site = self.lowering.hosted_site(callee);
         let mut words = vec![self.reference(site)];
         for argument in self.as_declared(callee, arguments) {
             words.push(self.word(argument));
@@ -189,6 +178,32 @@ impl Body<'_> {
             "intToNum" => Some(self.whole_ratio(call)),
             _ => None,
         }
+    }
+}
+
+impl Lowering {
+    /// The first word of a call to an operation of the runtime.
+    pub fn native_site(&mut self, class: &Class, result: &Class) -> Word {
+        let site = self.native_sites.entry((class.id, result.id));
+        *site.or_insert_with(|| self.classes.runtime.site(Site::new(class.id, result.id)))
+    }
+
+    /// The first word of a call to the operator `callee`.
+    pub fn hosted_site(&mut self, callee: &'static Callee) -> Word {
+        *callee.site.get_or_init(|| {
+            let parameters = callee.parameters[1..].iter().map(|&ty| native_type(ty)).collect();
+            let receiver = native_type(callee.parameters[0]).modifier;
+            let signature = Signature { receiver, parameters, result: native_type(callee.result) };
+            let (class, number) = (callee.class, self.hosted.len() as u32);
+            self.hosted.push(callee);
+            let kind = class.kind.expect("only a native class has operators");
+            self.classes.runtime.site(Site::hosted(class.id, number, kind, signature))
+        })
+    }
+
+    /// The operator that a site gave this number.
+    pub fn hosted(&self, operation: u32) -> &'static Callee {
+        self.hosted[operation as usize]
     }
 }
 

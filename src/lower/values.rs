@@ -112,8 +112,7 @@ impl Body<'_> {
     }
 
     pub fn string(&mut self, text: &str) -> Value {
-        let string = self.lowering.string(text);
-        self.reference(string)
+        self.reference(self.lowering.classes.runtime.constant_string(text))
     }
 
     pub fn reference(&mut self, word: Word) -> Value {
