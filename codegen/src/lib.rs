@@ -1,5 +1,6 @@
 //! MIR, its optimiser and verifier, and its compilation through Cranelift. It knows no 42 syntax.
 
+mod ahead;
 pub mod analysis;
 mod clif;
 mod jit;
@@ -9,5 +10,7 @@ mod platform;
 mod source;
 pub mod text;
 
+pub use ahead::Image;
+pub use clif::Machine;
 pub use jit::{Emit, Jit, Options, Throw, Tiering, Timings};
 pub use source::Source;

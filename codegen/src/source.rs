@@ -17,4 +17,10 @@ pub trait Source: Send + Sync {
 
     /// Whether `class` implements `interface`.
     fn implements(&self, class: ClassId, interface: InterfaceId) -> bool;
+
+    /// The classes that the functions lowered so far may meet, each at the same position on every
+    /// call. Only compilation ahead of time needs them.
+    fn classes(&self) -> Vec<ClassId> {
+        Vec::new()
+    }
 }

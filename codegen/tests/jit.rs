@@ -249,3 +249,13 @@ fn threads_share_one_compiler() {
         }
     });
 }
+
+#[test]
+fn nothing_is_compiled_after_compiling_ahead() {
+    let jit = jit(&many_shapes(), Tiering::Always);
+    support::runtime(Default::default(), Vec::new())
+        .enter(|it| jit.compile_ahead(it, &[FuncId(0)]));
+    let compiled = jit.timings().full_functions;
+    assert_eq!(call(&jit, &[1]), Ok(13));
+    assert_eq!((compiled, jit.timings().full_functions), (1, 1));
+}

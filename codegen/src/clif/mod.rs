@@ -7,6 +7,7 @@
 mod calls;
 mod emitter;
 mod instructions;
+mod machine;
 pub mod stubs;
 mod symbol;
 mod target;
@@ -14,6 +15,7 @@ mod translate;
 mod unroll;
 mod vectors;
 
+pub use machine::Machine;
 pub use symbol::{Arity, Linker, Signature, Support, Symbol};
 pub use target::{Clif, Effort, Target, Template};
 pub use translate::{Unit, translate};

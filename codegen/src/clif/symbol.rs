@@ -50,6 +50,30 @@ pub enum Support {
     Ceil,
 }
 
+impl Support {
+    pub const ALL: [Support; 16] = {
+        use Support::*;
+        [
+            Enter,
+            Turn,
+            Interrupt,
+            Allocate,
+            Grow,
+            CheckLimit,
+            Unwind,
+            Trace,
+            Guard,
+            Implements,
+            CompileFunction,
+            FindMethod,
+            CallBack,
+            Pow,
+            Floor,
+            Ceil,
+        ]
+    };
+}
+
 /// The types that a function takes and gives.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Signature {

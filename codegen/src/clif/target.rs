@@ -1,11 +1,13 @@
 //! Runs Cranelift: from CLIF to machine code with holes.
 
 use super::emitter::ITSELF;
+use super::machine::Machine;
 use super::symbol::Symbol;
 use cranelift_codegen::binemit::Reloc;
-use cranelift_codegen::isa::{self, CallConv, OwnedTargetIsa, TargetIsa};
+use cranelift_codegen::isa::{CallConv, OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget, ir};
+use cranelift_module::{FuncId, ModuleReloc};
 
 /// How hard the compiler works.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,14 +39,16 @@ pub struct Template {
     pub recursions: Vec<(u32, Reloc, i64)>,
 }
 
-impl Target {
-    /// This machine, with all the features of its processor.
-    pub fn host(effort: Effort, verifies: bool) -> Target {
-        let machine = cranelift_native::builder().expect("Cranelift supports the host");
-        Target::new(machine, effort, verifies)
+impl Template {
+    /// The relocations of a copy that a module knows as `id`.
+    pub fn relocs(&self, id: FuncId) -> Vec<ModuleReloc> {
+        let reloc = |&(offset, kind, addend)| ModuleReloc { offset, kind, name: id.into(), addend };
+        self.recursions.iter().map(reloc).collect()
     }
+}
 
-    fn new(machine: isa::Builder, effort: Effort, verifies: bool) -> Target {
+impl Target {
+    pub fn new(machine: &Machine, effort: Effort, verifies: bool) -> Target {
         let is_quick = effort == Effort::Quick;
         let mut flags = settings::builder();
         for (name, value) in [
@@ -58,7 +62,7 @@ impl Target {
         ] {
             flags.set(name, value).expect("Cranelift has this setting");
         }
-        let isa = machine.finish(settings::Flags::new(flags)).expect("the settings agree");
+        let isa = machine.0.finish(settings::Flags::new(flags)).expect("the settings agree");
         Target { isa, effort }
     }
 

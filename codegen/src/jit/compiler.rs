@@ -5,11 +5,12 @@ use super::linker::Links;
 use super::profile::Profile;
 use super::records::{ClassTable, Owner, Question, Record};
 use super::shapes::Shapes;
-use super::{Emit, Options, Shared, Tiering, Timings};
-use crate::Source;
+use super::{Options, Shared, Tiering, Timings};
+use crate::ahead::{Batch, Compiled};
 use crate::clif::{Clif, Effort, Linker, Signature, Symbol, Target, Unit, translate};
 use crate::mir::{ClassId, FuncId, Function, Selector, Site};
 use crate::opt::{Optimiser, Outlined};
+use crate::{Machine, Source};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, Release};
@@ -29,6 +30,9 @@ pub struct Compiler {
     efforts: FxHashMap<FuncId, Effort>,
     /// The entries of method tables that hold the code of each function.
     entries: FxHashMap<FuncId, Vec<(Selector, ClassId)>>,
+    batch: Batch,
+    /// Functions that were compiled ahead of time. Each is installed when it is first called.
+    ready: FxHashMap<FuncId, Compiled>,
     timings: Timings,
 }
 
@@ -36,10 +40,11 @@ impl Compiler {
     pub(super) fn new(
         source: Arc<dyn Source>,
         options: Options,
+        machine: &Machine,
         shared: *const Shared,
     ) -> Compiler {
         let [quick, full] =
-            [Effort::Quick, Effort::Full].map(|it| Target::host(it, options.verify));
+            [Effort::Quick, Effort::Full].map(|it| Target::new(machine, it, options.verify));
         Compiler {
             owner: Owner(shared),
             profile: Profile::new(source, options.tiering != Tiering::Always),
@@ -49,6 +54,8 @@ impl Compiler {
             optimiser: Optimiser::new(options.verify),
             efforts: FxHashMap::default(),
             entries: FxHashMap::default(),
+            batch: Batch::default(),
+            ready: FxHashMap::default(),
             timings: Timings::default(),
             options,
             quick,
@@ -60,6 +67,7 @@ impl Compiler {
     pub fn compile(&mut self, id: FuncId) -> usize {
         match (self.efforts.contains_key(&id), self.options.tiering) {
             (true, _) => {}
+            _ if self.ready.contains_key(&id) => self.install_ready(id),
             (false, Tiering::Always) => self.optimise(id),
             (false, _) => self.compile_quickly(id),
         }
@@ -69,7 +77,10 @@ impl Compiler {
     /// Gives `id` code and an adapter.
     pub fn prepare_for_rust(&mut self, id: FuncId) {
         self.compile(id);
-        let signature = Signature::of(&self.optimiser.lowered(id, &self.profile));
+        let signature = match self.ready.get(&id) {
+            Some(ready) => ready.signature.clone(),
+            None => Signature::of(&self.optimiser.lowered(id, &self.profile)),
+        };
         let adapter = self.resolve(&Symbol::Adapter(signature));
         self.record_of(id).adapter.store(adapter as usize, Release);
     }
@@ -115,6 +126,23 @@ impl Compiler {
         word
     }
 
+    pub fn compile_ahead(&mut self, roots: &[FuncId]) {
+        let (program, settings) =
+            ((&mut self.optimiser, &self.profile), (&self.full, &self.options));
+        let functions = self.batch.run(roots, program, settings, &mut self.timings);
+        eprint!("{}", std::mem::take(&mut self.batch.listing));
+        for function in functions {
+            let id = function.id;
+            self.ready.insert(id, function);
+            self.timed(|it| &mut it.compile, |it| it.install_ready(id));
+        }
+    }
+
+    pub fn adopt(&mut self, functions: Vec<Compiled>, chains: Vec<(Site, Site)>) {
+        self.ready.extend(functions.into_iter().map(|function| (function.id, function)));
+        self.optimiser.adopt_chains(chains);
+    }
+
     pub fn expand(&self, sites: &[Site]) -> Vec<Site> {
         self.optimiser.expand(sites)
     }
@@ -138,7 +166,7 @@ impl Compiler {
                     &it.quick,
                     None,
                 );
-                let words = it.words(&clif);
+                let words = it.words(&clif.holes);
                 it.list(&function, &clif, &it.quick);
                 let compiled = it.shapes.compiled;
                 let template = it.shapes.template(clif.function);
@@ -157,13 +185,22 @@ impl Compiler {
             |it| {
                 let target = it.full.clone();
                 let clif = translate(Unit { function, id, loops: &[] }, &target, Some(it));
-                let words = it.words(&clif);
+                let words = it.words(&clif.holes);
                 it.list(function, &clif, &target);
                 let template =
                     target.compile(&mut cranelift_codegen::Context::new(), clif.function);
                 it.installer.install(&template, &words, &format!("{} (optimised)", function.name))
             },
         )
+    }
+
+    fn install_ready(&mut self, id: FuncId) {
+        let Some(ready) = self.ready.get_mut(&id) else { return };
+        let (template, holes) =
+            (std::mem::take(&mut ready.template), std::mem::take(&mut ready.holes));
+        let words = self.words(&holes);
+        let code = self.installer.install(&template, &words, &self.ready[&id].name);
+        self.publish(id, code, Effort::Full);
     }
 
     fn publish(&mut self, id: FuncId, code: usize, effort: Effort) {
@@ -174,17 +211,8 @@ impl Compiler {
         }
     }
 
-    /// Writes the listing that the options ask for.
     fn list(&self, function: &Function, clif: &Clif, target: &Target) {
-        let is_chosen = self.options.only.as_ref().is_none_or(|only| function.name.contains(only));
-        let Some(form) = self.options.emit.filter(|_| is_chosen) else { return };
-        let listing = match form {
-            Emit::Mir => function.to_string(),
-            Emit::Clif => clif.function.to_string(),
-            Emit::Asm => target.assembly(clif.function.clone()),
-        };
-        let tier = if target.effort == Effort::Quick { "quick" } else { "optimised" };
-        eprintln!("; {} ({tier})\n{listing}", function.name);
+        self.options.listing(function, clif, target).inspect(|listing| eprint!("{listing}"));
     }
 
     /// Adds the time of `work`, less that of the lowering in it, to one of the timings.

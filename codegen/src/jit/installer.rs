@@ -4,7 +4,7 @@ use crate::clif::{Target, Template};
 use crate::platform::{CodePages, publish_code};
 use cranelift_codegen::ir;
 use cranelift_jit::{BranchProtection, JITBuilder, JITMemoryKind, JITMemoryProvider, JITModule};
-use cranelift_module::{Module, ModuleReloc, ModuleResult, default_libcall_names};
+use cranelift_module::{Module, ModuleResult, default_libcall_names};
 use std::fs::File;
 use std::io::Write;
 use std::ops::Range;
@@ -53,9 +53,7 @@ impl Installer {
     fn define(&mut self, template: &Template, bytes: &[u8]) -> Result<usize, String> {
         let opaque = ir::Signature::new(self.module.isa().default_call_conv());
         let id = self.module.declare_anonymous_function(&opaque).map_err(|it| it.to_string())?;
-        let recursion =
-            |&(offset, kind, addend)| ModuleReloc { offset, kind, name: id.into(), addend };
-        let relocs: Vec<_> = template.recursions.iter().map(recursion).collect();
+        let relocs = template.relocs(id);
         self.module
             .define_function_bytes(id, ALIGNMENT, bytes, &relocs)
             .map_err(|it| it.to_string())?;

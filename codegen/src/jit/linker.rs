@@ -4,7 +4,7 @@ use super::Tiering;
 use super::compiler::Compiler;
 use super::records::{ClassTable, Owner, Question, Record};
 use super::support::{self, UNKNOWN};
-use crate::clif::{Arity, Clif, Linker, Signature, Support, Symbol, Template, stubs};
+use crate::clif::{Arity, Linker, Signature, Support, Symbol, Template, stubs};
 use crate::mir::FuncId;
 use rustc_hash::FxHashMap;
 use std::ptr::from_ref;
@@ -70,9 +70,8 @@ impl Compiler {
         self.profile.records.entry(id).or_insert_with(make)
     }
 
-    /// The words for the holes of `clif`.
-    pub(super) fn words(&mut self, clif: &Clif) -> Vec<u64> {
-        clif.holes.iter().map(|symbol| self.resolve(symbol)).collect()
+    pub(super) fn words(&mut self, holes: &[Symbol]) -> Vec<u64> {
+        holes.iter().map(|symbol| self.resolve(symbol)).collect()
     }
 
     fn table(&mut self, question: Question, blank: impl FnOnce(&mut Self, u64) -> usize) -> u64 {
@@ -101,7 +100,7 @@ impl Compiler {
             Stub::Adapter(signature) => stubs::adapter(&self.quick, signature),
             Stub::Preserver => stubs::preserver(&self.quick),
         };
-        let words = self.words(&clif);
+        let words = self.words(&clif.holes);
         let address =
             self.installer.install(&self.shapes.template(clif.function), &words, "stub") as u64;
         self.links.stubs.insert(stub, address);

@@ -9,17 +9,20 @@
 mod compiler;
 mod installer;
 mod linker;
+mod listing;
 mod profile;
 mod records;
 mod shapes;
 mod support;
 
-use crate::Source;
 use crate::mir::{FuncId, Site, ThrowKind};
+use crate::{Image, Machine, Source};
 use compiler::Compiler;
 use l42_runtime::abi::status;
 use l42_runtime::{Context, Word};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+pub(crate) use profile::Profile;
+pub(crate) use shapes::Shapes;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 
 /// How a [`Jit`] behaves.
@@ -92,9 +95,29 @@ struct Shared(Mutex<Compiler>);
 
 impl Jit {
     pub fn new(source: Arc<dyn Source>, options: Options) -> Jit {
-        Jit(Arc::new_cyclic(|shared| {
-            Shared(Mutex::new(Compiler::new(source, options, shared.as_ptr())))
-        }))
+        Jit::for_machine(source, options, &Machine::host())
+    }
+
+    /// Runs the functions of `image`, which was compiled for this machine, and compiles nothing.
+    pub fn of_image(image: Image) -> Jit {
+        let Image { functions, answers, sites, stubs, .. } = image;
+        let jit =
+            Jit::for_machine(Arc::new(answers), Options::default(), &Machine::host().baseline());
+        jit.0.lock_outside().adopt(functions, sites);
+        jit.import_code(stubs);
+        jit
+    }
+
+    fn for_machine(source: Arc<dyn Source>, options: Options, machine: &Machine) -> Jit {
+        let compiler =
+            |shared: &Weak<Shared>| Compiler::new(source, options, machine, shared.as_ptr());
+        Jit(Arc::new_cyclic(|shared| Shared(Mutex::new(compiler(shared)))))
+    }
+
+    /// Optimises and installs all that `roots` can reach, on all cores. Under [`Tiering::Always`],
+    /// running them then compiles nothing.
+    pub fn compile_ahead(&self, context: &Context, roots: &[FuncId]) {
+        self.0.lock(context).compile_ahead(roots);
     }
 
     /// Calls `function`, which has no parameters, and gives its first result as a word, or else 0.
@@ -128,7 +151,8 @@ impl Jit {
 
     /// The quick code worth keeping for later processes, unless little of it is new.
     pub fn export_code(&self) -> Option<Vec<u8>> {
-        self.0.lock_outside().shapes.export()
+        let shapes = &self.0.lock_outside().shapes;
+        shapes.has_news().then(|| shapes.export())
     }
 }
 

@@ -13,7 +13,8 @@ use std::time::{Duration, Instant};
 /// The program, and what its run has shown.
 pub struct Profile {
     source: Arc<dyn Source>,
-    /// Without counters, every function is taken to have run.
+    /// Without counters, every function is taken to have run, and every class to have received all
+    /// the selectors that it can.
     has_counters: bool,
     lowering_nanos: AtomicU64,
     pub records: FxHashMap<FuncId, Box<Record>>,
@@ -24,6 +25,11 @@ impl Profile {
     pub fn new(source: Arc<dyn Source>, has_counters: bool) -> Profile {
         let (lowering_nanos, records, receivers) = Default::default();
         Profile { source, has_counters, lowering_nanos, records, receivers }
+    }
+
+    /// The profile of a program that does not run.
+    pub fn ahead(source: Arc<dyn Source>) -> Profile {
+        Profile::new(source, false)
     }
 
     pub fn lowering_time(&self) -> Duration {
@@ -50,6 +56,10 @@ impl Source for Profile {
     fn implements(&self, class: ClassId, interface: InterfaceId) -> bool {
         self.source.implements(class, interface)
     }
+
+    fn classes(&self) -> Vec<ClassId> {
+        self.source.classes()
+    }
 }
 
 impl Facts for Profile {
@@ -62,6 +72,10 @@ impl Facts for Profile {
     }
 
     fn receivers(&self, selector: Selector) -> Vec<(ClassId, FuncId)> {
+        if !self.has_counters {
+            let method = |class| Some((class, self.resolve(class, selector)?));
+            return self.classes().into_iter().filter_map(method).collect();
+        }
         let mut receivers = self.receivers.get(&selector).cloned().unwrap_or_default();
         receivers.sort_by_key(|&(_, method)| std::cmp::Reverse(self.calls(method)));
         receivers

@@ -71,11 +71,13 @@ impl Shapes {
         self.imported = bytes;
     }
 
+    /// Whether enough has been compiled to be worth writing.
+    pub fn has_news(&self) -> bool {
+        self.compiled >= MIN_NEW
+    }
+
     /// What this process used comes first, then what earlier ones did, in their order.
-    pub fn export(&self) -> Option<Vec<u8>> {
-        if self.compiled < MIN_NEW {
-            return None;
-        }
+    pub fn export(&self) -> Vec<u8> {
         let mut older: Vec<_> = self.unused.values().cloned().collect();
         older.sort_by_key(|range| range.start);
         let used = self.used.iter().map(|(&shape, template)| encode(shape, template));
@@ -85,7 +87,7 @@ impl Shapes {
                 bytes.extend(entry);
             }
         }
-        Some(bytes)
+        bytes
     }
 }
 

@@ -88,6 +88,16 @@ impl Optimiser {
         trace
     }
 
+    /// What [`Optimiser::expand`] needs to know.
+    pub fn chains(&self) -> Vec<(Site, Site)> {
+        self.sites.chains.clone()
+    }
+
+    /// Takes the chains of the optimiser that made an image.
+    pub fn adopt_chains(&mut self, chains: Vec<(Site, Site)>) {
+        self.sites.chains = chains;
+    }
+
     fn make_body(&mut self, id: FuncId, facts: &dyn Facts, guesses: usize) -> Arc<Body> {
         let mut function = (*self.lowered(id, facts)).clone();
         self.active.push(id);

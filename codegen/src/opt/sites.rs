@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 #[derive(Default)]
 pub struct Sites {
     /// For each site from [`Site::INLINED`] on: the site in the callee, and that of the call.
-    chains: Vec<(Site, Site)>,
+    pub chains: Vec<(Site, Site)>,
     numbers: FxHashMap<(Site, Site), Site>,
 }
 

@@ -6,10 +6,11 @@ mod generator;
 #[path = "../support/mod.rs"]
 mod support;
 
-use l42_codegen::Tiering;
-use l42_codegen::mir::{FuncId, Function, Site, ThrowKind};
+use l42_codegen::mir::{FuncId, Site, ThrowKind};
+use l42_codegen::{Image, Jit, Machine, Options, Tiering};
 use l42_runtime::{Context, Outcome, Word};
 use std::cell::RefCell;
+use std::sync::Arc;
 
 thread_local! {
     static LOG: RefCell<Vec<Word>> = const { RefCell::new(Vec::new()) };
@@ -27,11 +28,9 @@ extern "C" fn is_same(_: &Context, left: Word, right: Word) -> Outcome {
 /// What a program observed, and how it ended.
 type Behaviour = (Vec<Word>, Result<Word, (ThrowKind, Vec<Site>)>);
 
-fn run(functions: &[Function], tiering: Tiering) -> Behaviour {
+fn run(jit: &Jit, main: FuncId) -> Behaviour {
     let options = l42_runtime::Options { collect_every: Some(301), ..Default::default() };
-    let (runtime, jit) =
-        (support::runtime(options, generator::classes()), support::jit(functions, tiering));
-    let main = FuncId(functions.len() as u32 - 1);
+    let runtime = support::runtime(options, generator::classes());
     let ending = runtime.enter(|context| jit.run(context, main));
     (LOG.take(), ending.map_err(|throw| (throw.kind, throw.trace)))
 }
@@ -44,10 +43,22 @@ fn optimised_code_behaves_like_quick_code() {
     for seed in first.parse().unwrap()..end.parse().unwrap() {
         println!("seed {seed}");
         let functions = generator::program(seed);
-        let expected = run(&functions, Tiering::Never);
+        let main = FuncId(functions.len() as u32 - 1);
+        let expected = run(&support::jit(&functions, Tiering::Never), main);
         observations += expected.0.len();
         for tiering in [Tiering::Always, Tiering::After(2 + seed as u32 % 7)] {
-            assert!(run(&functions, tiering) == expected, "seed {seed} differs under {tiering:?}");
+            assert!(
+                run(&support::jit(&functions, tiering), main) == expected,
+                "seed {seed} differs under {tiering:?}"
+            );
+        }
+        if seed % 4 == 0 {
+            let program = Arc::new(support::Program(functions));
+            let image =
+                Image::compile(program, &[main], &Machine::host().baseline(), &Options::default());
+            let jit = Jit::of_image(Image::decode(&image.encode()).unwrap());
+            assert!(run(&jit, main) == expected, "seed {seed} differs as an image");
+            assert_eq!(jit.export_code(), None);
         }
     }
     assert!(observations > 0);

@@ -11,7 +11,7 @@ use std::sync::Arc;
 pub const FIRST_CLASS: u32 = ClassId::FIRST_DEFINED.0;
 
 /// Selector `s` of the class `FIRST_CLASS + c` is function `s + c`, and that class implements the
-/// interfaces whose numbers are as even or odd as `c`.
+/// interfaces whose numbers are as even or odd as `c`. Four classes have methods.
 pub struct Program(pub Vec<Function>);
 
 impl Source for Program {
@@ -25,6 +25,10 @@ impl Source for Program {
 
     fn implements(&self, class: mir::ClassId, interface: InterfaceId) -> bool {
         (class.0 + FIRST_CLASS + interface.0).is_multiple_of(2)
+    }
+
+    fn classes(&self) -> Vec<mir::ClassId> {
+        (FIRST_CLASS..FIRST_CLASS + 4).map(mir::ClassId).collect()
     }
 }
 
