@@ -173,7 +173,7 @@ pub struct Invoke {
     /// Whether an exhausted stack or heap reaches `catch`. It skips all other frames.
     pub guarded: bool,
     pub site: Site,
-    /// The most that the callee is known to do.
+    /// The most that a native is known to do, or that a function is when it returns.
     pub effect: Effect,
     /// Whether the callee may throw, as far as is known.
     pub throws: bool,
@@ -328,6 +328,14 @@ impl Invoke {
         let (args, site) = (args.into(), Site::NONE);
         Invoke { callee, args, next, catch: None, guarded: false, site, effect, throws: true }
     }
+
+/// The most that the callee may have done when control comes back to the caller.
+pub fn visible_effect(&self) -> Effect {
+match (self.callee, self.catch) {
+(Callee::Native(_), _) | (_, None) => self.effect,
+_ => Effect::Writes,
+}
+}
 }
 
 impl Terminator {

@@ -54,7 +54,7 @@ impl Clobber {
     }
 
     pub fn of_terminator(terminator: &Terminator) -> Option<Clobber> {
-        matches!(terminator, Terminator::Invoke(invoke) if invoke.effect == Effect::Writes)
+        matches!(terminator, Terminator::Invoke(invoke) if invoke.visible_effect() == Effect::Writes)
             .then_some(Clobber::Everything)
     }
 
