@@ -329,13 +329,13 @@ impl Invoke {
         Invoke { callee, args, next, catch: None, guarded: false, site, effect, throws: true }
     }
 
-/// The most that the callee may have done when control comes back to the caller.
-pub fn visible_effect(&self) -> Effect {
-match (self.callee, self.catch) {
-(Callee::Native(_), _) | (_, None) => self.effect,
-_ => Effect::Writes,
-}
-}
+    /// The most that the callee may have done when control comes back to the caller.
+    pub fn visible_effect(&self) -> Effect {
+        match (self.callee, self.catch) {
+            (Callee::Native(_), _) | (_, None) => self.effect,
+            _ => Effect::Writes,
+        }
+    }
 }
 
 impl Terminator {

@@ -225,8 +225,9 @@ impl<'a> Prover<'a> {
                     _ => return None,
                 };
                 let step = self.interval(step, from, depth.min(2));
-                let next =
-                    self.narrow(param, Interval::of(ty), from, 1).apply(Binary::Add, step)?;
+                let next = self
+                    .narrow(param, Interval::of(ty), from, depth.min(1))
+                    .apply(Binary::Add, step)?;
                 (step.low * direction >= 0 && step.high * direction >= 0 && next.fits(ty))
                     .then_some(())?;
             }

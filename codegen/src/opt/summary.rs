@@ -9,7 +9,7 @@ use crate::mir::*;
 /// What callers need to know of a function.
 #[derive(Clone, Copy, Debug)]
 pub struct Summary {
-/// What it may do on the paths that return.
+    /// What it may do on the paths that return.
     pub effect: Effect,
     pub throws: bool,
     pub returns: bool,
@@ -33,7 +33,7 @@ impl Summary {
             hot_size: 0,
             cold_size: 0,
         };
-let may_return = may_return(function, &cfg);
+        let may_return = may_return(function, &cfg);
         let mut is_reached = vec![false; function.blocks.len()];
         is_reached[0] = true;
         for &block in &cfg.order {
@@ -47,8 +47,8 @@ let may_return = may_return(function, &cfg);
                     if id.is_some_and(|id| invoke.callee == Callee::Direct(id)) && !invoke.guarded {
                         summary.is_recursive = true;
                         skipped = invoke.catch;
-let recovers = skipped.is_some_and(|catch| may_return[catch.index()]);
-effect = effect.max(recovers.then_some(Effect::Writes));
+                        let recovers = skipped.is_some_and(|catch| may_return[catch.index()]);
+                        effect = effect.max(recovers.then_some(Effect::Writes));
                         false
                     } else {
                         effect = effect.max(Some(invoke.visible_effect()));
@@ -66,7 +66,9 @@ effect = effect.max(recovers.then_some(Effect::Writes));
                 let successors = data.terminator.successors().filter(|&next| Some(next) != skipped);
                 successors.for_each(|next| is_reached[next.index()] = true);
             }
-if may_return[block.index()] { summary.effect = summary.effect.max(effect.unwrap_or(Effect::Pure)); }
+            if may_return[block.index()] {
+                summary.effect = summary.effect.max(effect.unwrap_or(Effect::Pure));
+            }
             summary.returns |= matches!(data.terminator, Terminator::Return(_));
             summary.has_loop |= cfg.is_header(block);
             *if heat.is_cold(block) { &mut summary.cold_size } else { &mut summary.hot_size } +=
@@ -92,13 +94,15 @@ if may_return[block.index()] { summary.effect = summary.effect.max(effect.unwrap
 
 /// For each block, whether a return can be reached from it.
 fn may_return(function: &Function, cfg: &Cfg) -> Vec<bool> {
-let mut work = cfg.order.clone();
-work.retain(|&block| matches!(function[block].terminator, Terminator::Return(_)));
-let mut found = vec![false; function.blocks.len()];
-while let Some(block) = work.pop() {
-if !std::mem::replace(&mut found[block.index()], true) { work.extend(cfg.predecessors(block)); }
-}
-found
+    let mut work = cfg.order.clone();
+    work.retain(|&block| matches!(function[block].terminator, Terminator::Return(_)));
+    let mut found = vec![false; function.blocks.len()];
+    while let Some(block) = work.pop() {
+        if !std::mem::replace(&mut found[block.index()], true) {
+            work.extend(cfg.predecessors(block));
+        }
+    }
+    found
 }
 
 fn cost(op: &Op) -> usize {
