@@ -8,13 +8,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Failure;
 use super::claims::check_claims;
 use super::reuse::Libraries;
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, nearest};
 use crate::library::rewrite::{Rewrite, Rewriter};
 use crate::library::{Docs, Lib};
 use crate::names::{ClassName, Names, Path, Place};
 use crate::source::Span;
 use crate::syntax::full::{self, ExprKind, LocalType, Match, MemberKind, Start, Target};
-use crate::typing::wording;
 
 /// Resolves the top library `top` in place.
 pub fn init(top: &mut full::Expr, libraries: &mut Libraries) -> Result<(), Failure> {
@@ -107,7 +106,7 @@ impl Resolver<'_> {
             .map(|name| name.text.as_str())
             .collect();
         known.sort_unstable();
-        match wording::nearest(name.text.as_str(), known.into_iter()) {
+        match nearest(name.text.as_str(), known.into_iter()) {
             Some(similar) => error.help(format!("did you mean `{similar}`?")),
             None if self.scopes.iter().all(|scope| scope.reused.is_none()) => {
                 error.help("the standard library needs `reuse [L42.is/AdamsTowel]` at the top")

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::members::Declared;
 use super::open::{Opened, missing_class};
-use crate::diagnostics::{Diagnostic, Result};
+use crate::diagnostics::{Diagnostic, Result, nearest};
 use crate::library::rewrite::header_from;
 use crate::library::{Docs, Expr, ExprKind, Lib, Library, Method, Throw, Type};
 use crate::names::{OrderedMap, OrderedSet, Place, Selector};
@@ -178,8 +178,7 @@ fn implements_nothing(own: &Declared, interfaces: &[Arc<Class>]) -> Diagnostic {
     let title = format!("no interface of this class has the method `{}`", own.selector);
     let error = Diagnostic::new(own.span, title);
     let known = || interfaces.iter().flat_map(|interface| interface.library.methods.keys());
-    let similar =
-        wording::nearest(own.selector.name().as_str(), known().map(|s| s.name().as_str()));
+    let similar = nearest(own.selector.name().as_str(), known().map(|s| s.name().as_str()));
     match known().find(|selector| Some(selector.name().as_str()) == similar) {
         Some(selector) => error.help(format!("did you mean `{selector}`?")),
         None => error.help("a method of the class's own needs a result type"),

@@ -12,7 +12,7 @@ use super::Failure;
 use super::embedded::{Progress, Stdlib};
 use crate::deployed::location::{LOCAL_FOLDER, Location, local_file};
 use crate::deployed::{self, Refusal, download};
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, nearest};
 use crate::image::cache::Cache;
 use crate::image::{self, Image};
 use crate::source::Span;
@@ -124,7 +124,7 @@ impl Libraries {
     fn unknown(&self, url: &str, name: &str, span: Span) -> Diagnostic {
         let error = Diagnostic::new(span, format!("there is no library `{url}`"))
             .note(format!("the project has no file `{LOCAL_FOLDER}/{name}.L42`"));
-        match wording::nearest(name, self.stdlib.names()) {
+        match nearest(name, self.stdlib.names()) {
             Some(similar) => error.help(format!("did you mean `L42.is/{similar}`?")),
             None => {
                 let names: Vec<_> = self.stdlib.names().map(|name| format!("`{name}`")).collect();

@@ -1,7 +1,8 @@
 //! A `capsule` variable is the only way to its objects, so it may be used only once.
 //!
 //! The rules count the occurrences in `FV(e)`: the alternatives of a block count as the worst of
-//! them, and the body of a loop counts twice.
+//! them, and the body of a loop counts twice. The reference counts it once. So a lone mention in a
+//! loop is let through here, and the modifier rules see it as [`repeated`](super::terms::Use).
 
 use super::wording;
 use crate::diagnostics::{Diagnostic, Result};
@@ -33,7 +34,7 @@ pub fn check_capsule_uses(header: Option<&Header>, body: &Expr) -> Result<()> {
 enum Uses {
     Never,
     Once(Span),
-    /// The first use and the second, which are the same in a loop.
+    /// The first use and the second.
     Twice(Span, Span),
 }
 
@@ -49,12 +50,12 @@ fn check_block(block: &Block) -> Result<()> {
 }
 
 fn uses(expr: &Expr, name: Symbol) -> Uses {
-    let own = if expr.variable() == Some(name) { Uses::Once(expr.span) } else { Uses::Never };
     match &expr.kind {
-        ExprKind::Text { text, .. } => text.chars().take(2).fold(Uses::Never, |u, _| u.then(own)),
+        // Over several turns, every alternative may run.
         ExprKind::Loop(body) => {
-            let once = uses(body, name);
-            once.then(once)
+            let mut total = Uses::Never;
+            body.walk(&mut |part| total = total.then(mention(part, name)));
+            total
         }
         ExprKind::Block(block) => {
             let catches = block.catches.iter().filter(|catch| catch.name != name);
@@ -65,10 +66,19 @@ fn uses(expr: &Expr, name: Symbol) -> Uses {
             uses_in_declarations(block, name).then(uses(&block.result, name).or(in_catches))
         }
         _ => {
-            let mut total = own;
+            let mut total = mention(expr, name);
             expr.for_each_child(&mut |child| total = total.then(uses(child, name)));
             total
         }
+    }
+}
+
+/// The uses of `name` by `expr` itself, apart from those by its children.
+fn mention(expr: &Expr, name: Symbol) -> Uses {
+    let once = if expr.variable() == Some(name) { Uses::Once(expr.span) } else { Uses::Never };
+    match &expr.kind {
+        ExprKind::Text { text, .. } => text.chars().take(2).fold(Uses::Never, |u, _| u.then(once)),
+        _ => once,
     }
 }
 
@@ -97,15 +107,8 @@ impl Uses {
     fn at_most_once(self, name: Symbol) -> Result<()> {
         let Uses::Twice(first, second) = self else { return Ok(()) };
         let name = wording::variable(name, second);
-        let error = if first == second {
-            Diagnostic::new(
-                second,
-                format!("{name} is a `capsule`, so it cannot be used in a loop"),
-            )
-        } else {
-            Diagnostic::new(second, format!("{name} is a `capsule`, so it can be used only once"))
-                .label(first, "first used here")
-        };
-        Err(error.help(format!("declare {name} as `mut` or `imm`, or make a new one for each use")))
+        Err(Diagnostic::new(second, format!("{name} is a `capsule`, so it can be used only once"))
+            .label(first, "first used here")
+            .help(format!("declare {name} as `mut` or `imm`, or make a new one for each use")))
     }
 }

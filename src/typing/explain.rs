@@ -146,7 +146,11 @@ impl Blame<'_, '_> {
         let demand = self.demand(need);
         let across = seen_across(variable, need.boundary) != Some(variable.mdf);
         let shared = across || matches!(variable.mdf, Mdf::Mut | Mdf::Lent | Mdf::Read);
-        let error = if let Some(promotion) = need.promotion.filter(|_| shared) {
+        let error = if variable.repeated {
+            let title = format!("{name} is a `capsule`, so a loop cannot give it away each turn");
+            declared_at(Diagnostic::new(span, title), binding)
+                .help("make a new one inside the loop")
+        } else if let Some(promotion) = need.promotion.filter(|_| shared) {
             self.failed_promotion(promotion, variable.binding, "may share state with", span)
         } else if let Some(catch) = variable.guard.filter(|_| binding.mdf.is_sub(need.mdf)) {
             Diagnostic::new(span, format!("{demand}, but {name} is only `read` here"))

@@ -52,6 +52,10 @@ impl Search<'_> {
     pub fn has(&mut self, term: &Term, expected: Mdf, boundary: BindingId) -> bool {
         match &term.kind {
             TermKind::Constant(mdf) => mdf.is_sub(expected),
+            TermKind::Variable(variable) if variable.repeated => {
+                let as_mutable = seen_across(Use { mdf: Mdf::Mut, ..*variable }, boundary);
+                Mdf::Imm.is_sub(expected) || as_mutable.is_some_and(|mdf| mdf.is_sub(expected))
+            }
             TermKind::Variable(variable) => {
                 seen_across(*variable, boundary).is_some_and(|mdf| mdf.is_sub(expected))
             }

@@ -2,8 +2,7 @@
 
 use super::terms::{Binding, Bindings, Role};
 use super::wording;
-use super::wording::nearest;
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, nearest};
 use crate::library::{Library, Mdf, Method, char_selector};
 use crate::names::{Place, Selector};
 use crate::program::Program;

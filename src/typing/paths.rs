@@ -118,7 +118,9 @@ impl<'a> PathPass<'a> {
                 self.statement(Compound { duties, ..Compound::default() }, want, span)
             }
             ExprKind::Loop(body) => {
+                let outer = self.scope.first_in_loop.replace(self.scope.bindings.next_id());
                 let duties = vec![self.duty(body, Place::void(), Mdf::Imm, Role::LoopBody)];
+                self.scope.first_in_loop = outer;
                 self.statement(Compound { duties, ..Compound::default() }, want, span)
             }
             ExprKind::Throw(throw, value) => self.throw(*throw, value, span),

@@ -8,6 +8,7 @@
 use rustc_hash::FxHashMap;
 
 use super::terms::{Binding, BindingId, Bindings, Use};
+use crate::library::Mdf;
 use crate::names::Symbol;
 use crate::source::Span;
 
@@ -16,6 +17,8 @@ pub struct Scope {
     pub bindings: Bindings,
     /// `toRead(G)`, as a mark: the innermost `catch error` that guards this point.
     pub guard: Option<Guard>,
+    /// The bindings before this one are outside the innermost loop.
+    pub first_in_loop: Option<BindingId>,
     statuses: Vec<Status>,
     visible: FxHashMap<Symbol, BindingId>,
     groups: Vec<Group>,
@@ -103,7 +106,9 @@ impl Scope {
             self.earliest_fwd = earlier(self.earliest_fwd, Some(id));
         }
         let guard = self.guard_of(id).filter(|_| mdf.to_read() != mdf);
-        Ok(Use { binding: id, mdf: if guard.is_some() { mdf.to_read() } else { mdf }, guard })
+        let mdf = if guard.is_some() { mdf.to_read() } else { mdf };
+        let repeated = mdf == Mdf::Capsule && Some(id) < self.first_in_loop;
+        Ok(Use { binding: id, mdf, guard, repeated })
     }
 
     pub fn open_group(&mut self, first: BindingId) {

@@ -74,6 +74,9 @@ pub struct Use {
     pub mdf: Mdf,
     /// The `catch error` that it is used under, if that makes it `read`.
     pub guard: Option<Span>,
+    /// It is a `capsule` from outside the loop that it is used in. Each turn gives the same
+    /// reference, so it can be `mut` or `imm`, but no longer both.
+    pub repeated: bool,
 }
 
 /// Why a value is needed; only messages depend on it.

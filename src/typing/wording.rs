@@ -161,8 +161,3 @@ pub fn series(items: &[String], conjunction: &str) -> String {
         [most @ .., last] => format!("{} {conjunction} {last}", most.join(", ")),
     }
 }
-
-/// The candidate that differs from `name` only in letter case.
-pub fn nearest<'a>(name: &str, mut candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    candidates.find(|candidate| candidate.eq_ignore_ascii_case(name))
-}
