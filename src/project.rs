@@ -1,6 +1,6 @@
 //! A program on disk, from its text to the end of its run.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use crate::engine;
@@ -16,6 +16,7 @@ const MAX_STACK: u64 = 4 << 30;
 
 /// A program that is parsed and well formed, with the libraries that it reuses.
 pub struct Project {
+    folder: PathBuf,
     top: full::Expr,
     settings: Settings,
     libraries: Libraries,
@@ -27,6 +28,8 @@ pub struct Report {
     /// The compiled top library.
     pub result: Result<Lib, Failure>,
     pub tests_failed: usize,
+    /// What the program chose through `Console`, or 0.
+    pub exit_code: u8,
     /// Each phase, and the time spent in it.
     pub timings: Vec<(&'static str, Duration)>,
 }
@@ -44,7 +47,13 @@ impl Project {
             top::init(&mut top, &mut libraries)?;
             Ok(top)
         })?;
-        Ok(Project { top, settings, libraries, parse_time: start.elapsed() })
+        Ok(Project {
+            folder: folder.path().into(),
+            top,
+            settings,
+            libraries,
+            parse_time: start.elapsed(),
+        })
     }
 
     /// Compiles and runs the program, within the sizes of its `Setti.ngs`.
@@ -54,6 +63,7 @@ impl Project {
         observer: &mut (dyn Observer + Send),
     ) -> Report {
         let stack_size = Some(self.settings.max_stack_size.min(MAX_STACK) as usize);
+        options.runtime.folder = self.folder.clone();
         options.runtime.stack_size = stack_size;
         options.runtime.heap_limit = Some(self.settings.max_memory_size as usize);
         engine::with_stack(stack_size, || {
@@ -66,7 +76,7 @@ impl Project {
             let checking =
                 start.elapsed().saturating_sub(timings.iter().map(|phase| phase.1).sum());
             timings.splice(..0, [("parse", self.parse_time), ("type", checking)]);
-            Report { result, tests_failed, timings }
+            Report { result, tests_failed, exit_code: engine.exit_code(), timings }
         })
     }
 }

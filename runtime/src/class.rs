@@ -42,6 +42,7 @@ kinds! {
     String 0 1 false;
     StringBuilder 0 0 true;
     TrustedIO 0 0 false;
+    Os 0 1 false;
     LazyMessage 0 0 false;
     NonDeterministicError 0 0 false;
     List 1 3 true;
@@ -73,7 +74,7 @@ impl Kind {
             Kind::Double => Shape::Double,
             Kind::BigRational => Shape::Number,
             Kind::String => Shape::String,
-            Kind::TrustedIO => Shape::Unit,
+            Kind::TrustedIO | Kind::Os => Shape::Unit,
             Kind::Opt => Shape::Opt(class),
             Kind::Meta | Kind::Name | Kind::Nested | Kind::Type | Kind::Doc | Kind::Method => {
                 Shape::Handle
@@ -91,7 +92,7 @@ impl Kind {
 /// [`PAYLOAD`](abi::PAYLOAD).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
-    /// `Void` or `TrustedIO`: the word 0.
+    /// `Void`, `TrustedIO` or `Os`: the word 0.
     Unit,
     Bool,
     Int,

@@ -4,14 +4,33 @@
 //! thread empties within [`DELAY`]. So a program that prints much makes few system calls, and one
 //! that prints and then computes for an hour is seen to have printed.
 
+use crate::platform;
 use crate::threads::{lock, wait_while};
 use std::io::{ErrorKind, Write};
-use std::sync::{Arc, Condvar, Mutex};
+use std::sync::{Arc, Condvar, Mutex, Weak};
 use std::time::Duration;
 
 const DIRECT_WRITES: usize = 64;
 const BUFFER_SIZE: usize = 64 << 10;
 const DELAY: Duration = Duration::from_millis(10);
+
+/// The exit code of a process that Ctrl-C ended, by the convention of shells.
+const INTERRUPTED: i32 = 130;
+
+/// Every output of the process that may hold text back.
+static BUFFERED: Mutex<Vec<Weak<Shared>>> = Mutex::new(Vec::new());
+
+/// Makes Ctrl-C write out what programs have printed, and end the process with the code 130. A
+/// second Ctrl-C ends it at once.
+pub fn exit_on_interrupt() {
+    platform::on_interrupt(|| {
+        let outputs: Vec<_> = lock(&BUFFERED).iter().filter_map(Weak::upgrade).collect();
+        // The locks are kept, so that no line is cut short.
+        let mut states: Vec<_> = outputs.iter().map(|shared| lock(&shared.state)).collect();
+        states.iter_mut().for_each(|state| state.flush());
+        std::process::exit(INTERRUPTED)
+    });
+}
 
 pub struct Output(Arc<Shared>);
 
@@ -48,7 +67,9 @@ impl Output {
         parts.iter().for_each(|part| state.buffer.extend_from_slice(part.as_bytes()));
         state.writes += 1;
         if state.writes == DIRECT_WRITES {
-            let shared = self.0.clone();
+            let (shared, mut buffered) = (self.0.clone(), lock(&BUFFERED));
+            buffered.retain(|other| other.strong_count() > 0);
+            buffered.push(Arc::downgrade(&shared));
             state.has_flusher =
                 std::thread::Builder::new().spawn(move || shared.flush_regularly()).is_ok();
         }

@@ -2,7 +2,10 @@
 
 use crate::abi::Word;
 use std::arch::asm;
+use std::io::Read;
 use std::ops::Range;
+use std::os::fd::IntoRawFd;
+use std::sync::atomic::{AtomicI32, Ordering};
 
 /// Zeroed address space, which takes memory only where it is written.
 pub(crate) struct Mapping {
@@ -56,6 +59,30 @@ pub(crate) fn available_memory() -> usize {
     let machine = usize::try_from(pages.saturating_mul(page)).unwrap_or(1 << 32);
     let group = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok();
     group.and_then(|text| text.trim().parse().ok()).map_or(machine, |group| machine.min(group))
+}
+
+/// Runs `action` on a thread of its own after the first Ctrl-C, unless the process ignores those.
+pub(crate) fn on_interrupt(action: fn()) {
+    static PIPE: AtomicI32 = AtomicI32::new(-1);
+    extern "C" fn notify(_signal: libc::c_int) {
+        // SAFETY: both calls are allowed in a handler, and the descriptor is never closed.
+        unsafe {
+            libc::signal(libc::SIGINT, libc::SIG_DFL);
+            libc::write(PIPE.load(Ordering::Acquire), [0u8].as_ptr().cast(), 1);
+        }
+    }
+    let Ok((mut reader, writer)) = std::io::pipe() else { return };
+    let wait = move || reader.read_exact(&mut [0]).map(|()| action());
+    if std::thread::Builder::new().stack_size(256 << 10).spawn(wait).is_err() {
+        return;
+    }
+    PIPE.store(writer.into_raw_fd(), Ordering::Release);
+    // SAFETY: the handler has the right type, and does only what a handler may.
+    unsafe {
+        if libc::signal(libc::SIGINT, notify as *const () as libc::sighandler_t) == libc::SIG_IGN {
+            libc::signal(libc::SIGINT, libc::SIG_IGN);
+        }
+    }
 }
 
 /// The effective user of this process.

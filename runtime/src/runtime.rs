@@ -17,8 +17,9 @@ use crate::throw::Thrown;
 use crate::values::{handle, number, string};
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
+use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
@@ -35,6 +36,10 @@ pub struct Options {
     pub collect_every: Option<usize>,
     /// Keeps the output for [`Runtime::take_output`] instead of writing it.
     pub capture_output: bool,
+    /// Where relative file names start and processes run. The default is the current folder.
+    pub folder: PathBuf,
+    /// The arguments that the program can ask for.
+    pub arguments: Vec<String>,
 }
 
 impl Default for Options {
@@ -47,6 +52,8 @@ impl Default for Options {
             threads: number("L42_THREADS"),
             collect_every: number("L42_GC_STRESS"),
             capture_output: false,
+            folder: PathBuf::from("."),
+            arguments: Vec::new(),
         }
     }
 }
@@ -70,6 +77,7 @@ pub struct Runtime {
     pub(crate) output: Output,
     pub(crate) logs: Mutex<FxHashMap<String, String>>,
     pub(crate) failed_tests: AtomicUsize,
+    pub(crate) exit_code: AtomicU8,
     pub(crate) collections: AtomicUsize,
     pub(crate) collect_nanos: AtomicU64,
     /// The empty string, and each string of one ASCII character.
@@ -136,6 +144,7 @@ impl Runtime {
             output: Output::new(options.capture_output),
             logs: Mutex::default(),
             failed_tests: AtomicUsize::new(0),
+            exit_code: AtomicU8::new(0),
             collections: AtomicUsize::new(0),
             collect_nanos: AtomicU64::new(0),
             empty_string: statics.string(""),
@@ -248,6 +257,11 @@ impl Runtime {
     /// How many test records have said `#Fail`.
     pub fn tests_failed(&self) -> usize {
         self.failed_tests.load(Relaxed)
+    }
+
+    /// The exit code that the program has chosen for a run that ends well. It is 0 at first.
+    pub fn exit_code(&self) -> u8 {
+        self.exit_code.load(Relaxed)
     }
 
     /// How many collections there have been.

@@ -63,10 +63,11 @@ enum MessageFormat {
 /// The exit codes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {
-    Success = 0,
-    Failed = 1,
-    Usage = 2,
-    CompileError = 3,
+    /// With the code that the program chose, which is 0 unless it did.
+    Finished(u8),
+    Failed,
+    Usage,
+    CompileError,
 }
 
 pub fn main() -> ExitCode {
@@ -74,7 +75,12 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => run::main(arguments),
         Command::Paths(arguments) => paths::main(arguments),
     };
-    ExitCode::from(status as u8)
+    ExitCode::from(match status {
+        Status::Finished(code) => code,
+        Status::Failed => 1,
+        Status::Usage => 2,
+        Status::CompileError => 3,
+    })
 }
 
 impl Source {

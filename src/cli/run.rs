@@ -33,6 +33,9 @@ pub struct Arguments {
     /// Write /tmp/perf-PID.map, so that `perf` can name 42 methods
     #[arg(long)]
     perf_map: bool,
+    /// Arguments for the program, which reads them through L42.is/Console
+    #[arg(last = true)]
+    arguments: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -61,6 +64,7 @@ enum Stage {
 
 pub fn main(arguments: Arguments) -> Status {
     let mut options = engine::Options::default();
+    options.runtime.arguments = arguments.arguments;
     options.jit.perf_map = arguments.perf_map;
     options.jit.emit = match arguments.emit {
         None | Some(Stage::Core) => None,
@@ -91,6 +95,7 @@ pub fn execute(
     observer: &mut (dyn Observer + Send),
     finish: impl FnOnce(&Report),
 ) -> Status {
+    l42_runtime::exit_on_interrupt();
     let mut project = match Project::load(&source.path, Cache::from_environment(), source.offline) {
         Ok(project) => project,
         Err(failure) => return source.report(&failure),
@@ -99,7 +104,7 @@ pub fn execute(
     let status = match &outcome.result {
         Err(failure) => source.report(failure),
         Ok(_) if outcome.tests_failed > 0 => Status::Failed,
-        Ok(_) => Status::Success,
+        Ok(_) => Status::Finished(outcome.exit_code),
     };
     finish(&outcome);
     // The process is about to end, which frees all this faster.

@@ -118,6 +118,11 @@ impl Engine {
         self.runtime.tests_failed()
     }
 
+    /// The exit code that the program has chosen, or 0.
+    pub fn exit_code(&self) -> u8 {
+        self.runtime.exit_code()
+    }
+
     /// Writes out all that the program has printed.
     pub fn flush(&self) {
         self.runtime.flush();

@@ -59,7 +59,7 @@ impl Cloner<'_> {
             Some(Kind::List) => List::new(cx, copy).unshare(cx)?,
             Some(Kind::HIMap | Kind::HMMap | Kind::HSet) => Map::new(cx, copy).rebuild(cx)?,
             Some(Kind::StringBuilder) => {
-                drop(Builder(copy).move_to_buffer(cx, Builder(copy).as_str().len())?)
+                Builder(copy).move_to_buffer(cx, Builder(copy).as_str().len())?;
             }
             _ => {}
         }

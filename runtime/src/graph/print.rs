@@ -4,7 +4,8 @@
 //! static type does not tell it. If an object is met twice, or the parent of one is too wide, every
 //! object gets a variable, defined in a `where:` section. Programs see the numbers of the variables,
 //! so they are counted as the reference counts them: breadth first, with the members of a cycle
-//! together, and with a number for each native value too.
+//! together, and with a number for each native value too. Also as in the reference, unshared objects
+//! two levels below a wide one get a variable but no definition.
 
 use super::components::each_component;
 use super::normalize::normalize;
@@ -185,29 +186,25 @@ impl<'a> Printer<'a> {
             return inline;
         }
         // Now that its children have been met, an object shows them as variables.
-        let mut definitions = FxHashMap::default();
+        let head = self.render(root);
         let mut lines = BTreeSet::new();
-        self.met.extend(self.numbers.keys());
-        self.named = BTreeSet::from([(0, root.0)]);
-        let mut is_recursive = false;
         while let Some(line) = self.named.pop_first() {
             if lines.insert(line) {
-                definitions.insert(line.0, self.render(Object(line.1)));
-            } else {
-                is_recursive |= line.0 == 0;
+                self.render(Object(line.1));
             }
         }
         let mut text = String::new();
-        for (number, object) in lines {
-            text += if number == 0 { "" } else { "\n    " };
-            if number > 0 || is_recursive {
-                self.write_variable(&mut text, Object(object));
-                text += " = ";
-            }
-            text += &definitions[&number];
-            text += if number == 0 { "\n  where:" } else { "" };
+        if lines.remove(&(0, root.0)) {
+            self.write_variable(&mut text, root);
+            text += " = ";
         }
-        if definitions.len() == 1 { text + "\n" } else { text }
+        text.extend([&head, "\n  where:\n"]);
+        for (index, (_, object)) in lines.into_iter().enumerate() {
+            text += if index == 0 { "    " } else { "\n    " };
+            self.write_variable(&mut text, Object(object));
+            text.extend([" = ", &self.render(Object(object))]);
+        }
+        text
     }
 
     /// The object with the name of its class.

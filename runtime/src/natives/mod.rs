@@ -7,6 +7,7 @@ mod collections;
 mod hosted;
 mod io;
 mod numbers;
+mod os;
 mod signature;
 mod strings;
 mod test_records;
@@ -83,6 +84,7 @@ pub fn operations(kind: Kind) -> impl Iterator<Item = &'static Operation> {
         Kind::String => [strings::STRING, &[]],
         Kind::StringBuilder => [strings::BUILDER, strings::CHARACTERS],
         Kind::TrustedIO => [io::TRUSTED_IO, &[]],
+        Kind::Os => [os::OS, &[]],
         Kind::LazyMessage => [strings::MESSAGE, strings::LAZY_MESSAGE],
         Kind::NonDeterministicError => [strings::MESSAGE, strings::NON_DETERMINISTIC_ERROR],
         Kind::List => [collections::LIST, &[]],
@@ -107,7 +109,13 @@ pub fn factory(kind: Kind) -> Option<&'static Operation> {
         "emptyObject" "class() -> mut This" Reads |call, _class: ()| call.instantiate(call.site.class)?;
     }
     let index = match kind {
-        Kind::Bool | Kind::Int | Kind::Long | Kind::Double | Kind::TrustedIO | Kind::Opt => 0,
+        Kind::Bool
+        | Kind::Int
+        | Kind::Long
+        | Kind::Double
+        | Kind::TrustedIO
+        | Kind::Os
+        | Kind::Opt => 0,
         Kind::BigRational => 1,
         Kind::String => 2,
         Kind::LazyMessage | Kind::NonDeterministicError => 3,
@@ -166,10 +174,10 @@ macro_rules! table {
             use $crate::{Context, Outcome, Word};
             extern "C" fn entry(cx: &Context, site: &Site, $($x: Word),*) -> Outcome {
                 #[inline(always)]
-                fn body($call: Call, $($x: $ty),*) -> $crate::throw::Result<Word> {
+                fn body($call: Call, ($($x,)*): ($($ty,)*)) -> $crate::throw::Result<Word> {
                     Ok(words::IntoWord::into_word($body))
                 }
-                Outcome::of(body(Call { cx, site }, $(words::FromWord::from_word(cx, $x)),*))
+                Outcome::of(body(Call { cx, site }, ($(words::FromWord::from_word(cx, $x),)*)))
             }
             $crate::natives::Operation {
                 name: $name,

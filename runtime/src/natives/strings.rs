@@ -3,6 +3,7 @@
 use super::{Call, parse_int, parse_long, table};
 use crate::abi::PAYLOAD;
 use crate::object::Object;
+use crate::os;
 use crate::throw::{Result, Thrown};
 use crate::values::builder::Builder;
 use crate::values::number::{self, Number};
@@ -42,7 +43,7 @@ table! { pub STRING:
     "encodeBase64" "() -> String" Pure |call, text: &str| call.new_string(&base64::encode(text.as_bytes()))?;
     "decodeBase64" "() -> String" Pure throws |call, text: &str| {
         let bytes = base64::decode(text).ok_or_else(|| call.fault("IllegalArgumentException\nInvalid Base64"))?;
-        call.new_string(&String::from_utf8_lossy(&bytes))?
+        call.new_string(&os::text_of(&bytes))?
     };
     "toInt" "() -> Int" Pure throws |call, text: &str| parse_int(text).ok_or_else(|| invalid(call, text, "int32 "))?;
     "toLong" "() -> Long" Pure throws |call, text: &str| parse_long(text).ok_or_else(|| invalid(call, text, "int64 "))?;
@@ -138,7 +139,7 @@ fn last_index_of(text: Text, part: &str, from: i32) -> i32 {
 
 fn replace(call: Call, text: &str, old: &str, new: &str) -> Result<Text> {
     // The result is built outside the heap first, so it must be known to fit.
-    let limit = call.runtime().heap_limit.min(i32::MAX as usize);
+    let limit = call.string_limit();
     let may_not_fit = (text.len() + 1).saturating_mul(new.len()) > limit;
     if may_not_fit && text.matches(old).count().saturating_mul(new.len()) > limit {
         return Err(call.runtime().out_of_memory());

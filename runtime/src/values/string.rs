@@ -183,6 +183,11 @@ impl Text {
 }
 
 impl Context {
+    /// No string of more bytes can exist.
+    pub(crate) fn string_limit(&self) -> usize {
+        self.runtime().heap_limit.min(i32::MAX as usize)
+    }
+
     pub(crate) fn new_string(&self, text: &str) -> Result<Text> {
         self.string_of(Layout::of(&[text]), &[text])
     }
