@@ -117,6 +117,7 @@ impl Converter<'_> {
             native_parameters: self.list(value, "nativePar", Self::path)?,
             declared: (!declared.watched.is_empty()).then(|| Arc::new(declared)),
             claims_typed: false,
+            summands: Vec::new(),
         })
     }
 

@@ -122,6 +122,7 @@ impl Reader {
             native_parameters: self.list(Reader::path)?,
             declared: self.option(Reader::deps)?.map(Arc::new),
             claims_typed: false,
+            summands: Vec::new(),
         };
         let (nested, docs, span) =
             (nested.into_iter().collect(), self.docs()?.into(), self.span()?);

@@ -79,6 +79,8 @@ pub struct Info {
     pub declared: Option<Arc<Deps>>,
     /// The source says `#typed`. It is only a claim.
     pub claims_typed: bool,
+    /// Where the other libraries that were summed into this one were written. Images drop it.
+    pub summands: Vec<Span>,
 }
 
 type Decoder = Box<dyn FnOnce() -> Library + Send>;

@@ -223,6 +223,7 @@ impl<'a, R: Rewrite> Rewriter<'a, R> {
             native_parameters: info.native_parameters.iter().map(|&p| rule.path(at, p)).collect(),
             declared: info.declared.as_ref().map(|deps| Arc::new(self.declared(at, deps))),
             claims_typed: false,
+            summands: info.summands.clone(),
             ..*info
         }
     }

@@ -103,7 +103,9 @@ pub fn in_method(culprit: &Method, reason: &str) -> String {
 
 /// A message about a library: its members, the reason, its position.
 pub fn in_library(library: &Library, reason: &str) -> String {
-    format!("nested class {}\n{reason}\n{}", members(library), position(library.span))
+    let spans = std::iter::once(&library.span).chain(&library.info.summands);
+    let positions: String = spans.map(|&span| position(span)).collect();
+    format!("nested class {}\n{reason}\n{positions}", members(library))
 }
 
 /// A message about one or two versions of the class at `names`.
@@ -173,10 +175,14 @@ pub fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     format!("[{}]", items.join(", "))
 }
 
-/// The URL, the line, and the column counted from 0.
+/// The URL, or for an embedded file its name; the line; and the column counted from 0.
 pub fn location(span: Span) -> (&'static str, usize, usize) {
     let (line, column) = span.line_and_column().unwrap_or((0, 1));
-    (span.file.get().map_or("InternalHidden", |file| &file.url), line, column - 1)
+    let file = span.file.get().map_or("InternalHidden", |file| match file.embedded {
+        true => file.name.trim_end_matches(".L42"),
+        false => &file.url,
+    });
+    (file, line, column - 1)
 }
 
 pub fn position(span: Span) -> String {

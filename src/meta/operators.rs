@@ -97,7 +97,7 @@ operators! { maps:
 }
 
 operators! { libraries:
-    "simpleSum" => |cx, _: (), left: &Lib, right: &Lib| sum::sum(cx, left, right)?;
+    "simpleSum" => |cx, _: (), left: &Lib, right: &Lib| sum::sum_with_positions(cx, left, right)?;
     "optionalSum" => |cx, _: (), library: &Lib, addition: &Lib, at: &str|
         data::optional_sum(cx, library, addition, Name::parse(at)?.class);
     "resource" => |cx, _: (), library: &Lib, name: &Name| texts::resource(cx, library, *name);

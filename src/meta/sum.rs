@@ -15,6 +15,10 @@ use super::{Context, Failure, Refusal, Result, code, describe, unique};
 use crate::library::rewrite::header_from;
 use crate::library::{Deps, Header, Lib, Library, Method, Type};
 use crate::names::{Names, OrderedSet, Path, Place};
+use crate::source::Span;
+
+/// How many positions a message lists after the first.
+const MAX_SUMMANDS: usize = 7;
 
 /// `p;C |- left + right`.
 pub fn sum(context: &Context, left: &Lib, right: &Lib) -> Result<Lib> {
@@ -26,6 +30,18 @@ pub fn sum(context: &Context, left: &Lib, right: &Lib) -> Result<Lib> {
     let scope = Scope::new(context, &result);
     sum.shared.iter().try_for_each(|&class| check_supertypes(&scope, class))?;
     Ok(result)
+}
+
+/// Like [`sum`], and the result remembers where both were written. Its own position is the first
+/// one in the code of the user.
+pub fn sum_with_positions(context: &Context, left: &Lib, right: &Lib) -> Result<Lib> {
+    let mut result = (*sum(context, left, right)?).clone();
+    let all = [left, right].map(|side| std::iter::once(&side.span).chain(&side.info.summands));
+    let mut spans: OrderedSet<Span> = all.into_iter().flatten().copied().collect();
+    spans.sort_by_key(|span| span.file.get().is_none_or(|file| file.embedded));
+    result.span = spans.shift_remove_index(0).unwrap_or(result.span);
+    result.info.summands = spans.into_iter().take(MAX_SUMMANDS).collect();
+    Ok(Lib::new(result))
 }
 
 /// Merges all of `right` but its public nested classes into `left`; both are versions of the class
@@ -76,12 +92,19 @@ pub fn merge_members(
 }
 
 /// `loseSafe`: whether `class`, at `place`, has this very header from one of its interfaces.
-pub fn inherits(scope: &Scope, place: Place, class: &Library, header: &Header) -> bool {
+/// `versions` gives what is at the place of an interface.
+pub fn inherits<I: IntoIterator<Item = Lib>>(
+    versions: impl Fn(Place) -> I,
+    place: Place,
+    class: &Library,
+    header: &Header,
+) -> bool {
     class.info.refined.contains(&header.selector)
         && class.implements.iter().map(|ty| place.resolve(ty.path)).any(|interface| {
-            let method = scope.library(interface).and_then(|i| i.method(header.selector).cloned());
-            method.is_some_and(|method| {
-                methods::same_header(&header_from(&method.header, interface, place), header)
+            versions(interface).into_iter().any(|version| {
+                version.method(header.selector).is_some_and(|method| {
+                    methods::same_header(&header_from(&method.header, interface, place), header)
+                })
             })
         })
 }
@@ -123,7 +146,9 @@ impl Sum<'_> {
 
     fn inherits(&self, names: Names, header: &Header) -> bool {
         self.sides.iter().any(|side| {
-            side.top.get(names).is_some_and(|own| inherits(side, side.place(names), own, header))
+            side.top.get(names).is_some_and(|own| {
+                inherits(|place| side.library(place), side.place(names), own, header)
+            })
         })
     }
 

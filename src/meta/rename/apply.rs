@@ -14,7 +14,7 @@ use super::plan::{ClassAction, MethodAction, Plan};
 use crate::library::rewrite::{Rewrite, Rewriter};
 use crate::library::{Docs, Info, Lib, Library, Method, Nested, Type};
 use crate::meta::methods::{self, Summand};
-use crate::meta::tree::{Draft, merge_docs};
+use crate::meta::tree::{Draft, Scope, merge_docs};
 use crate::meta::{Result, code, sum};
 use crate::names::{Names, Path, Place, Selector};
 use crate::source::Span;
@@ -30,16 +30,21 @@ pub fn apply(plan: &Plan) -> Result<Lib> {
         return Ok(kept);
     }
     let mut draft = Draft::new(&kept);
-    for Moved { target, docs, unit } in pass.moved {
+    let versions = |place: Place| {
+        let arrivals = pass.moved.iter().filter(move |m| plan.scope.place(m.target) == place);
+        let stays = Scope { top: &kept, ..plan.scope }.library(place);
+        arrivals.map(|moved| moved.unit.clone()).chain(stays)
+    };
+    for &Moved { target, ref docs, ref unit } in &pass.moved {
         let place = plan.scope.place(target);
         let known = draft.at(target);
-        known.docs = merge_docs(&known.docs, &docs);
+        known.docs = merge_docs(&known.docs, docs);
         if known.library.span == Span::NONE {
             known.library.span = unit.span;
         }
-        let versions = [&known.library.clone(), &unit];
-        let inherits = |h: &_| versions.iter().any(|own| sum::inherits(&plan.scope, place, own, h));
-        sum::merge_members(target, &mut known.library, &unit, [false; 2], &inherits)?;
+        let sides = [&known.library.clone(), &**unit];
+        let inherits = |h: &_| sides.iter().any(|own| sum::inherits(versions, place, own, h));
+        sum::merge_members(target, &mut known.library, unit, [false; 2], &inherits)?;
     }
     Ok(draft.finish())
 }
@@ -54,7 +59,7 @@ struct Pass<'a> {
 struct Moved {
     target: Names,
     docs: Docs,
-    unit: Library,
+    unit: Lib,
 }
 
 /// Rewrites the names in code that moves from one place to another.
@@ -102,7 +107,7 @@ impl<'a> Pass<'a> {
                 self.moved.push(Moved {
                     target,
                     docs: Docs::default(),
-                    unit: copy.unit(names, class)?,
+                    unit: Lib::new(copy.unit(names, class)?),
                 });
                 usages.unit(names, &to_abstract(class))?
             }
@@ -132,7 +137,7 @@ impl<'a> Pass<'a> {
             _ => Docs::default(),
         };
         let unit = self.usages(names, scope.place(target)).unit(names, class)?;
-        self.moved.push(Moved { target, docs, unit });
+        self.moved.push(Moved { target, docs, unit: Lib::new(unit) });
         Ok(())
     }
 
@@ -193,7 +198,7 @@ impl Usages<'_> {
                 Some(known) => methods::plus(
                     Summand { method: known, implemented: false },
                     Summand { method: &method, implemented: false },
-                    &|header| sum::inherits(&plan.scope, to, &unit, header),
+                    &|header| sum::inherits(|place| plan.scope.library(place), to, &unit, header),
                 )?,
             };
             unit.methods.insert(merged.header.selector, merged);
