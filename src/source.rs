@@ -52,6 +52,10 @@ impl Span {
     /// The span of code that has no source.
     pub const NONE: Span = Span { file: FileId(0), start: 0, end: 0 };
 
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         if self.file == last.file { Span { end: last.end.max(self.end), ..self } } else { self }

@@ -12,8 +12,9 @@ use crate::library::Mdf;
 use crate::source::{FileId, Span};
 
 pub struct Lexed {
-    /// The last is [`Kind::End`]. There are none if the brackets do not match.
     pub tokens: Vec<Token>,
+    /// The brackets match and the last token is [`Kind::End`], so the tokens can be parsed.
+    pub is_complete: bool,
     pub errors: Vec<Diagnostic>,
 }
 
@@ -27,7 +28,16 @@ pub enum Margins {
 /// The tokens of `file`, whatever errors it has; none if its brackets do not match.
 pub fn tokens_of(file: FileId) -> Vec<Token> {
     let text = file.text();
-    lex(Cursor::new(file, text, 0..text.len()), Margins::Absent).tokens
+    let lexed = lex(Cursor::new(file, text, 0..text.len()), Margins::Absent);
+    if lexed.is_complete { lexed.tokens } else { Vec::new() }
+}
+
+/// The tokens of a part of `file`, whatever errors it has. Brackets are paired up to the first one
+/// that does not match.
+pub fn tokens_in(file: FileId, range: std::ops::Range<usize>) -> Vec<Token> {
+    let mut tokens = lex(Cursor::new(file, file.text(), range), Margins::Absent).tokens;
+    tokens.pop_if(|last| last.kind == Kind::End);
+    tokens
 }
 
 pub fn lex(mut cursor: Cursor<'_>, margins: Margins) -> Lexed {
@@ -46,20 +56,19 @@ pub fn lex(mut cursor: Cursor<'_>, margins: Margins) -> Lexed {
         });
         tokens.push(Token { kind, start: start as u32, end: cursor.at as u32, partner: 0, spaced });
         if errors.len() >= MAX_ERRORS {
-            return Lexed { tokens: Vec::new(), errors };
+            return Lexed { tokens, is_complete: false, errors };
         }
         if kind == Kind::End {
             break;
         }
     }
-    if let Err(error) = brackets::pair(&mut tokens, whole) {
-        // A broken string or comment may have swallowed the missing bracket.
-        if errors.is_empty() {
-            errors.push(error);
-        }
-        tokens.clear();
+    let mismatch = brackets::pair(&mut tokens, whole).err();
+    let is_complete = mismatch.is_none();
+    // A broken string or comment may have swallowed the missing bracket.
+    if errors.is_empty() {
+        errors.extend(mismatch);
     }
-    Lexed { tokens, errors }
+    Lexed { tokens, is_complete, errors }
 }
 
 /// Skips white space and comments, and says whether white space came last.
@@ -216,7 +225,7 @@ fn string(cursor: &mut Cursor<'_>) -> Result<Kind> {
         "a curly quote does not end a string: replace it with `\"`"
     } else if cursor.since(0)[..start].rsplit('\n').next().is_some_and(|line| line.contains("\\\""))
     {
-        "strings have no `\\` escapes: for a quote inside a string, write `%S.doubleQuote()`"
+        "strings have no `\\` escapes: for a quote inside a string, write `%S.dq()`"
     } else {
         "end it with `\"`; for several lines, open with `\"\"\"` and start each line with `|`"
     }))

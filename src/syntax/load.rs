@@ -9,10 +9,11 @@ use super::decode::decode;
 use super::full::{Expr, ExprKind, Library, MemberKind, Start};
 use super::lexer::tokens_of;
 use super::limits::{self, MAX_FILE_SIZE};
-use super::parser::parse_file;
+use super::old_spellings::{self, Extent};
+use super::parser::{parse_enclosed_file, parse_file};
 use super::sources::{MAIN_FILE, Sources};
 use super::token::Kind;
-use super::{old_spellings, well_formed};
+use super::well_formed;
 use crate::diagnostics::Diagnostic;
 use crate::library::Lib;
 use crate::names::ClassName;
@@ -65,15 +66,28 @@ pub fn parse_core(name: &str, text: &str) -> Result<Lib, Vec<Diagnostic>> {
 }
 
 /// Reads, decodes and registers the file `name`.
-pub fn read(sources: &dyn Sources, name: &str) -> Result<FileId, LoadError> {
+pub(super) fn read(sources: &dyn Sources, name: &str) -> Result<FileId, LoadError> {
     let bytes = sources.read(name).map_err(|error| unreadable(name, &error))?;
+    decode_and_register(name, sources.url(name), sources.is_embedded(), bytes)
+}
+
+/// Makes `bytes` a source file, whatever their encoding.
+pub fn decode_file(name: &str, bytes: Vec<u8>) -> Result<FileId, LoadError> {
+    decode_and_register(name, name.to_owned(), false, Cow::Owned(bytes))
+}
+
+fn decode_and_register(
+    name: &str,
+    url: String,
+    embedded: bool,
+    bytes: Cow<'static, [u8]>,
+) -> Result<FileId, LoadError> {
     if bytes.len() > MAX_FILE_SIZE {
         let title = format!("{name} exceeds the limit of {} MiB for a file", MAX_FILE_SIZE >> 20);
         let error = Diagnostic::new(Span::NONE, title).help("split it with `Name = {...}`");
         return Err(LoadError::Invalid(vec![error]));
     }
     let decoded = decode(bytes);
-    let (url, embedded) = (sources.url(name), sources.is_embedded());
     let file =
         FileId::register(SourceFile { name: name.into(), url, embedded, text: decoded.text });
     match decoded.guessed.then(|| guessed_string(file)).flatten() {
@@ -103,11 +117,12 @@ fn guessed_string(file: FileId) -> Option<Span> {
 }
 
 fn parse_at_depth(file: FileId, depth: usize) -> Result<Expr, Vec<Diagnostic>> {
-    parse_file(file, file.text(), depth).map_err(|errors| old_spellings::explain(file, errors))
+    parse_file(file, file.text(), depth)
+        .map_err(|errors| old_spellings::explain(file, errors, Extent::Line))
 }
 
 fn check(top: &Expr) -> Vec<Diagnostic> {
-    old_spellings::explain(top.span.file, well_formed::check(top))
+    old_spellings::explain(top.span.file, well_formed::check(top), Extent::Token)
 }
 
 struct Loader<'a> {
@@ -120,7 +135,9 @@ struct Loader<'a> {
 impl Loader<'_> {
     /// `None` if the file does not parse.
     fn file(&mut self, name: String, depth: usize) -> Result<Option<Expr>, LoadError> {
-        let mut top = match parse_at_depth(read(self.sources, &name)?, depth) {
+        let file = read(self.sources, &name)?;
+        let enclosed = |errors| parse_enclosed_file(file, depth).ok_or(errors);
+        let mut top = match parse_at_depth(file, depth).or_else(enclosed) {
             Ok(top) => top,
             Err(errors) => {
                 self.errors.extend(errors);

@@ -7,15 +7,24 @@ use super::token::{Bracket, Keyword, Kind, Token};
 use crate::diagnostics::Diagnostic;
 use crate::source::{FileId, Span};
 
-/// Replaces the errors on each line of `file` that holds an old spelling.
-pub fn explain(file: FileId, errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
+/// Where to look for the old spelling that causes an error.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    /// It starts where the error does.
+    Token,
+    Line,
+}
+
+/// Replaces each error in `file` that an old spelling causes.
+pub fn explain(file: FileId, errors: Vec<Diagnostic>, extent: Extent) -> Vec<Diagnostic> {
     if errors.is_empty() {
         return errors;
     }
     let source = Source { file, text: file.text(), tokens: tokens_of(file) };
     let mut explained: Vec<Diagnostic> = Vec::new();
     for error in errors {
-        let old = source.line_of(error.span).find_map(|index| source.old_spelling(index));
+        let old = (source.line_of(error.span).filter_map(|index| source.old_spelling(index)))
+            .find(|old| extent == Extent::Line || old.span.start == error.span.start);
         let error = old.unwrap_or(error);
         if explained.last().is_none_or(|last| last.span != error.span) {
             explained.push(error);

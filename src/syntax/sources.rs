@@ -8,7 +8,7 @@ use super::limits::MAX_FILE_SIZE;
 
 pub const MAIN_FILE: &str = "This.L42";
 
-pub trait Sources {
+pub trait Sources: Sync {
     /// The name of the file that holds the top library.
     fn root(&self) -> String;
 
@@ -46,15 +46,20 @@ impl Folder {
         };
         let whole = std::path::absolute(path).map_err(about)?;
         if !whole.metadata().map_err(about)?.is_dir() {
-            let root = whole.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            let folder = whole.parent().unwrap_or(&whole).canonicalize().map_err(about)?;
-            return Ok(Folder { folder, root });
+            let project = Folder::of_file(&whole);
+            return Ok(Folder { folder: project.folder.canonicalize().map_err(about)?, ..project });
         }
         let project = Folder { folder: whole.canonicalize().map_err(about)?, root: String::new() };
         match project.find(MAIN_FILE).map_err(about)? {
             Some(root) => Ok(Folder { root, ..project }),
             None => Err(io::Error::new(io::ErrorKind::NotFound, project.no_main_file())),
         }
+    }
+
+    /// The project whose top file is at the absolute `path`, whether or not it is saved yet.
+    pub fn of_file(path: &Path) -> Folder {
+        let root = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        Folder { folder: path.parent().unwrap_or(path).to_owned(), root }
     }
 
     /// The absolute path of the project's folder.

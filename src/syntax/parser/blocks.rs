@@ -39,16 +39,10 @@ impl Parser<'_> {
 
     /// Whether a method or nested class is declared directly in the group that starts here.
     fn holds_member(&self) -> bool {
-        let mut index = self.at + 1;
-        loop {
-            index = match (self.kind_at(index), self.kind_at(index + 1)) {
-                (Kind::Close(_) | Kind::End, _) => return false,
-                (Kind::Keyword(Keyword::Method), _) | (Kind::Path, Kind::Equals) => return true,
-                (Kind::Open(_), _) => self.skip_group(index),
-                (Kind::Dot, next) if next.is_method_name() => index + 2,
-                _ => index + 1,
-            };
-        }
+        self.siblings(self.at + 1).any(|index| match self.kind_at(index) {
+            Kind::Keyword(Keyword::Method) => self.kind_at(index - 1) != Kind::Dot,
+            kind => kind == Kind::Path && self.kind_at(index + 1) == Kind::Equals,
+        })
     }
 
     pub(super) fn block(&mut self, bracket: Bracket) -> Result<Expr> {
@@ -67,6 +61,7 @@ impl Parser<'_> {
     }
 
     fn block_contents(&mut self, bracket: Bracket) -> Result<Block> {
+        self.position.in_block = true;
         let guarded = self.declarations()?;
         let mut catches = Vec::new();
         while self.kind() == CATCH {
@@ -177,12 +172,9 @@ impl Parser<'_> {
         Ok(types)
     }
 
-    fn is_block_at(&mut self, open: usize) -> bool {
-        let (here, errors) = (std::mem::replace(&mut self.at, open), self.errors.len());
-        let is_block = self.speculate(|parser| parser.block(Bracket::Round)).is_some();
-        self.refuted.remove(&open);
-        self.errors.truncate(errors);
-        self.at = here;
-        is_block
+    /// Whether the group at `open` can be a block, and not only the arguments of a call.
+    fn is_block_at(&self, open: usize) -> bool {
+        let mut inside = self.siblings(open + 1).peekable();
+        inside.peek().is_some() && inside.all(|index| self.kind_at(index) != Kind::Equals)
     }
 }

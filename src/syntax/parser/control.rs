@@ -42,7 +42,7 @@ impl Parser<'_> {
     }
 
     fn before_body(&mut self) -> Result<Expr> {
-        self.scoped(Position { before_body: true, before_else: false }, Self::expr)
+        self.scoped(Position { before_body: true, ..Position::default() }, Self::expr)
     }
 
     fn branches(&mut self, condition: Expr) -> Result<ExprKind> {

@@ -186,7 +186,7 @@ impl Parser<'_> {
         }
         let follows_name = matches!(receiver.kind, ExprKind::Var(_) | ExprKind::Path(_))
             || matches!(receiver.kind, ExprKind::Slash | ExprKind::SlashName(_));
-        if follows_name && receiver.span.end == self.span().start {
+        if !self.position.in_block || follows_name && receiver.span.end == self.span().start {
             return self.round_arguments().map(Some);
         }
         Ok(self.speculate(Self::round_arguments))

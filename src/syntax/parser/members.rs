@@ -19,6 +19,20 @@ impl Parser<'_> {
         self.group(Bracket::Curly, |parser| parser.library_contents(span))
     }
 
+    /// `((C = =)? L)+` up to the end, giving the last.
+    pub(super) fn outer_libraries(&mut self) -> Result<Expr> {
+        loop {
+            if self.take(Kind::Path) {
+                self.expect(Kind::Equals, "`=`")?;
+                self.expect(Kind::Equals, "`=`")?;
+            }
+            let library = self.library()?;
+            if self.kind() == Kind::End {
+                return Ok(library);
+            }
+        }
+    }
+
     /// `(H | reuse[URL] | ...) Ms Info? Docs`.
     pub(super) fn library_contents(&mut self, span: Span) -> Result<Expr> {
         let errors = self.errors.len();

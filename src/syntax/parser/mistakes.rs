@@ -84,12 +84,7 @@ impl Parser<'_> {
             return self.expected("an argument or a closing bracket");
         }
         let error = Diagnostic::new(self.span(), "only the first argument can go without a name");
-        let mut index = self.at;
-        while !matches!(self.kind_at(index), Kind::Close(_) | Kind::End) {
-            let is_group = matches!(self.kind_at(index), Kind::Open(_));
-            index = if is_group { self.skip_group(index) } else { index + 1 };
-        }
-        error.help(match self.kind_at(index) {
+        error.help(match self.kind_at(self.end_of_group(self.at)) {
             Kind::Close(Bracket::Square) => "separate the elements with `;`, or write `name=value`",
             _ => "write `name=value`, with the name of the parameter",
         })

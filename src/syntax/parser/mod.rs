@@ -20,7 +20,7 @@ use rustc_hash::FxHashSet;
 
 use super::cursor::Cursor;
 use super::full::Expr;
-use super::lexer::{Margins, lex};
+use super::lexer::{Margins, lex, tokens_in};
 use super::limits::{self, MAX_DEPTH, MAX_ERRORS};
 use super::token::{Bracket, Kind, Token};
 use crate::diagnostics::{Diagnostic, Result};
@@ -35,6 +35,26 @@ pub fn parse_file(
 ) -> std::result::Result<Expr, Vec<Diagnostic>> {
     let whole = Span { file, start: 0, end: text.len() as u32 };
     parse(text, whole, Margins::Absent, depth, |parser| parser.library_contents(whole))
+}
+
+/// Parses a file in which a `}` closes the file's own library, and libraries around it follow:
+/// `Ms } A = = {Ms} {Ms`. The grammar allows this, with the last `}` left to the end of the file.
+/// The outer libraries are parsed and dropped, so nothing can refer to them.
+pub fn parse_enclosed_file(file: FileId, depth: usize) -> Option<Expr> {
+    let text = file.text();
+    let tokens = tokens_in(file, 0..text.len());
+    let mut open = 0_isize;
+    let close = tokens.iter().find(|token| {
+        open += isize::from(matches!(token.kind, Kind::Open(_)));
+        open -= isize::from(matches!(token.kind, Kind::Close(_)));
+        open < 0
+    });
+    let close = close.filter(|token| token.kind == Kind::Close(Bracket::Curly))?;
+    let outer = format!("{}\n}}", &text[close.end as usize..]);
+    let whole = Span { end: outer.len() as u32, ..Span::NONE };
+    parse(&outer, whole, Margins::Absent, depth, Parser::outer_libraries).ok()?;
+    let own = Span { file, start: 0, end: close.start };
+    parse(text, own, Margins::Absent, depth, |parser| parser.library_contents(own)).ok()
 }
 
 /// Runs `read` on the tokens in `span`.
@@ -57,7 +77,7 @@ fn parse<'a>(
         speculating: false,
         refuted: FxHashSet::default(),
     };
-    if !parser.tokens.is_empty() {
+    if lexed.is_complete {
         match read(&mut parser) {
             Ok(expr) if parser.errors.is_empty() => return Ok(expr),
             Ok(_) => {}
@@ -92,6 +112,8 @@ struct Position {
     before_body: bool,
     /// It is the first branch of an `if`, which can take an `else`.
     before_else: bool,
+    /// It is part of a statement, which another may follow.
+    in_block: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -128,6 +150,26 @@ impl<'a> Parser<'a> {
     /// The index after the bracket that closes the one at `open`.
     fn skip_group(&self, open: usize) -> usize {
         self.tokens[open].partner as usize + 1
+    }
+
+    /// The indices from `start` to the end of its group, but for those inside inner groups.
+    fn siblings(&self, start: usize) -> impl Iterator<Item = usize> {
+        let indices = std::iter::successors(Some(start), |&index| Some(self.skip_one(index)));
+        indices.take_while(|&index| !matches!(self.kind_at(index), Kind::Close(_) | Kind::End))
+    }
+
+    /// The index after the token or group at `index`.
+    fn skip_one(&self, index: usize) -> usize {
+        if matches!(self.kind_at(index), Kind::Open(_)) {
+            self.skip_group(index)
+        } else {
+            index + 1
+        }
+    }
+
+    /// The index of the bracket that closes the group in which `index` lies.
+    fn end_of_group(&self, index: usize) -> usize {
+        self.siblings(index).last().map_or(index, |last| self.skip_one(last))
     }
 
     fn advance(&mut self) -> Span {
@@ -227,17 +269,11 @@ impl<'a> Parser<'a> {
         let failed_at = self.at.max(start + 1);
         self.report(error);
         let indent = self.indent_at(start);
-        self.at = start;
-        while !self.at_close() {
-            if self.at >= failed_at
-                && self.starts_line(self.at)
-                && self.indent_at(self.at) <= indent
-            {
-                break;
-            }
-            let is_group = matches!(self.kind(), Kind::Open(_));
-            self.at = if is_group { self.skip_group(self.at) } else { self.at + 1 };
-        }
+        let resumes = |&index: &usize| {
+            index >= failed_at && self.starts_line(index) && self.indent_at(index) <= indent
+        };
+        let next = self.siblings(start).find(resumes);
+        self.at = next.unwrap_or_else(|| self.end_of_group(start));
         Ok(None)
     }
 
