@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::cursor::Cursor;
 use super::limits::{self, MAX_DEPTH};
+use super::token::Kind;
 use crate::diagnostics::{Diagnostic, Result};
 use crate::library::{Doc, DocTarget};
 use crate::names::{ClassName, Names, Path, Selector, Symbol};
@@ -220,5 +221,7 @@ pub fn stray_at_sign(span: Span) -> Diagnostic {
 pub fn parse_name(text: &str) -> Option<Name> {
     let mut cursor = Cursor::new(Span::NONE.file, text, 0..text.len());
     let name = NameText::take_spaced(&mut cursor)?;
-    name.check().ok().filter(|_| cursor.peek().is_none())
+    let mut parameters = name.selector.iter().flat_map(|(_, parameters)| parameters);
+    let has_reserved = parameters.any(|word| Kind::of_word(word).is_reserved_word());
+    name.check().ok().filter(|_| !has_reserved && cursor.peek().is_none())
 }
