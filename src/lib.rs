@@ -16,6 +16,7 @@ pub mod paths;
 pub mod program;
 pub mod project;
 pub mod source;
+pub mod standalone;
 pub mod syntax;
 pub mod top;
 pub mod typing;

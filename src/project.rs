@@ -32,6 +32,10 @@ pub struct Report {
     pub exit_code: u8,
     /// Each phase, and the time spent in it.
     pub timings: Vec<(&'static str, Duration)>,
+    /// What was compiled ahead of each declaration.
+    pub steps: Vec<engine::Step>,
+    /// The sizes of the stack and the heap.
+    pub limits: l42_runtime::Options,
 }
 
 impl Project {
@@ -66,6 +70,7 @@ impl Project {
         options.runtime.folder = self.folder.clone();
         options.runtime.stack_size = stack_size;
         options.runtime.heap_limit = Some(self.settings.max_memory_size as usize);
+        let limits = options.runtime.clone();
         engine::with_stack(stack_size, || {
             let start = Instant::now();
             let mut main_loop =
@@ -76,7 +81,14 @@ impl Project {
             let checking =
                 start.elapsed().saturating_sub(timings.iter().map(|phase| phase.1).sum());
             timings.splice(..0, [("parse", self.parse_time), ("type", checking)]);
-            Report { result, tests_failed, exit_code: engine.exit_code(), timings }
+            Report {
+                result,
+                tests_failed,
+                exit_code: engine.exit_code(),
+                timings,
+                steps: engine.steps().to_vec(),
+                limits,
+            }
         })
     }
 }

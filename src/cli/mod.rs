@@ -1,5 +1,7 @@
 //! The command line. Only this module prints diagnostics or chooses an exit code.
 
+mod build;
+mod jit;
 mod paths;
 mod run;
 
@@ -10,6 +12,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::diagnostics::{self, Format};
+use crate::standalone::{Appended, Ending};
 use crate::top::Failure;
 
 /// A native compiler and runtime for the language 42.
@@ -35,6 +38,10 @@ Exit codes:
 enum Command {
     /// Compile and run a program
     Run(run::Arguments),
+    /// Like run, but compile all that a step can run before it starts
+    Jit(jit::Arguments),
+    /// Write a standalone executable
+    Build(build::Arguments),
     /// Show the coherent, typed and merely alive paths of each `C = e`
     Paths(paths::Arguments),
 }
@@ -71,16 +78,36 @@ enum Status {
 }
 
 pub fn main() -> ExitCode {
-    let status = match Arguments::parse().command {
-        Command::Run(arguments) => run::main(arguments),
-        Command::Paths(arguments) => paths::main(arguments),
-    };
+    let status = Appended::find().map_or_else(run_command, run_appended);
     ExitCode::from(match status {
         Status::Finished(code) => code,
         Status::Failed => 1,
         Status::Usage => 2,
         Status::CompileError => 3,
     })
+}
+
+fn run_command() -> Status {
+    match Arguments::parse().command {
+        Command::Run(arguments) => run::main(arguments),
+        Command::Jit(arguments) => jit::main(arguments),
+        Command::Build(arguments) => build::main(arguments),
+        Command::Paths(arguments) => paths::main(arguments),
+    }
+}
+
+/// What an executable written by `l42 build` does.
+fn run_appended(appended: Appended) -> Status {
+    l42_runtime::exit_on_interrupt();
+    let (text, status) = match appended.run() {
+        Ending::Finished { tests_failed: 0, exit_code } => return Status::Finished(exit_code),
+        Ending::Finished { .. } => return Status::Failed,
+        Ending::Uncaught(uncaught) => (uncaught.to_string(), Status::Failed),
+        Ending::Damaged => ("error: this executable is damaged".to_owned(), Status::Usage),
+    };
+    // With standard error closed, the exit code still tells.
+    let _ = writeln!(std::io::stderr(), "{text}");
+    status
 }
 
 impl Source {

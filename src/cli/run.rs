@@ -2,8 +2,10 @@
 
 use std::time::Duration;
 
+use l42_codegen::{Emit, Tiering};
+
 use super::{Source, Status};
-use crate::engine;
+use crate::engine::{self, Mode};
 use crate::image::cache::Cache;
 use crate::library::{Expr, Lib, print};
 use crate::names::Place;
@@ -18,6 +20,16 @@ pub struct Arguments {
     /// How to run the program. All engines give the same results
     #[arg(long, default_value = "jit")]
     engine: Engine,
+    /// Optimise a method after this many calls, and a loop after as many turns
+    #[arg(long, value_name = "COUNT", conflicts_with_all = ["engine", "emit"])]
+    hot_after: Option<std::num::NonZeroU32>,
+    #[command(flatten)]
+    common: Common,
+}
+
+/// The options that `run` and `jit` share.
+#[derive(clap::Args)]
+pub struct Common {
     /// Check the compiler's own intermediate code
     #[arg(long)]
     verify: bool,
@@ -62,30 +74,42 @@ enum Stage {
     Asm,
 }
 
-pub fn main(arguments: Arguments) -> Status {
-    let mut options = engine::Options::default();
-    options.runtime.arguments = arguments.arguments;
-    options.jit.perf_map = arguments.perf_map;
-    options.jit.emit = match arguments.emit {
-        None | Some(Stage::Core) => None,
-        Some(Stage::Mir) => Some(l42_codegen::Emit::Mir),
-        Some(Stage::Clif) => Some(l42_codegen::Emit::Clif),
-        Some(Stage::Asm) => Some(l42_codegen::Emit::Asm),
-    };
-    match arguments.engine {
-        Engine::Jit if options.jit.emit.is_none() => {}
-        Engine::Jit | Engine::Full => options.jit.tiering = l42_codegen::Tiering::Always,
-        Engine::Quick => options.jit.tiering = l42_codegen::Tiering::Never,
-        Engine::Interp => options.interprets = true,
+pub fn main(Arguments { source, engine, hot_after, common }: Arguments) -> Status {
+    let mut options = common.options();
+    match (engine, hot_after) {
+        (_, Some(count)) => options.jit.tiering = Tiering::After(count.get()),
+        (Engine::Jit, _) if options.jit.emit.is_none() => {}
+        (Engine::Jit | Engine::Full, _) => options.jit.tiering = Tiering::Always,
+        (Engine::Quick, _) => options.jit.tiering = Tiering::Never,
+        (Engine::Interp, _) => options.mode = Mode::Interpreted,
     }
-    options.jit.verify = arguments.verify;
-    options.jit.only = arguments.only;
-    let mut observer = CorePrinter { enabled: arguments.emit == Some(Stage::Core) };
-    execute(&arguments.source, options, &mut observer, |outcome| {
-        if arguments.timings {
-            print_timings(&outcome.timings);
+    execute(&source, options, &mut common.observer(), |report| common.finish(report))
+}
+
+impl Common {
+    pub fn options(&self) -> engine::Options {
+        let emit = match self.emit {
+            None | Some(Stage::Core) => None,
+            Some(Stage::Mir) => Some(Emit::Mir),
+            Some(Stage::Clif) => Some(Emit::Clif),
+            Some(Stage::Asm) => Some(Emit::Asm),
+        };
+        let (only, perf_map, verify) = (self.only.clone(), self.perf_map, self.verify);
+        let jit = l42_codegen::Options { emit, only, perf_map, verify, ..Default::default() };
+        let runtime =
+            l42_runtime::Options { arguments: self.arguments.clone(), ..Default::default() };
+        engine::Options { jit, runtime, ..Default::default() }
+    }
+
+    pub fn observer(&self) -> impl Observer + Send + use<> {
+        CorePrinter { enabled: self.emit == Some(Stage::Core) }
+    }
+
+    pub fn finish(&self, report: &Report) {
+        if self.timings {
+            print_timings(&report.timings);
         }
-    })
+    }
 }
 
 /// Loads and runs a project, and reports how it ended.
@@ -95,21 +119,34 @@ pub fn execute(
     observer: &mut (dyn Observer + Send),
     finish: impl FnOnce(&Report),
 ) -> Status {
+    let (status, report) = load_and_run(source, options, observer);
+    if let Some(report) = &report {
+        finish(report);
+    }
+    std::mem::forget(report);
+    status
+}
+
+/// Like [`execute`]. There is no report if the project does not load.
+pub fn load_and_run(
+    source: &Source,
+    options: engine::Options,
+    observer: &mut (dyn Observer + Send),
+) -> (Status, Option<Report>) {
     l42_runtime::exit_on_interrupt();
     let mut project = match Project::load(&source.path, Cache::from_environment(), source.offline) {
         Ok(project) => project,
-        Err(failure) => return source.report(&failure),
+        Err(failure) => return (source.report(&failure), None),
     };
-    let outcome = project.run(options, observer);
-    let status = match &outcome.result {
+    let report = project.run(options, observer);
+    let status = match &report.result {
         Err(failure) => source.report(failure),
-        Ok(_) if outcome.tests_failed > 0 => Status::Failed,
-        Ok(_) => Status::Finished(outcome.exit_code),
+        Ok(_) if report.tests_failed > 0 => Status::Failed,
+        Ok(_) => Status::Finished(report.exit_code),
     };
-    finish(&outcome);
     // The process is about to end, which frees all this faster.
-    std::mem::forget((project, outcome));
-    status
+    std::mem::forget(project);
+    (status, Some(report))
 }
 
 fn print_timings(timings: &[(&str, Duration)]) {

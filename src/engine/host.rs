@@ -4,26 +4,34 @@ use std::sync::Arc;
 
 use l42_runtime::{ClassId, Host, HostFailure, HostObject, HostValue};
 
-use super::Shared;
-use crate::lower::Lowering;
 use crate::lower::handles::{LibraryValue, OpaqueValue, downcast};
-use crate::lower::methods::Implementation;
-use crate::meta::{Context, Value};
-use crate::names::{Path, Place, lock};
+use crate::meta::{Context, Operator, Value};
+use crate::names::{Path, Place};
+use crate::program::Program;
 
-impl Host for Shared {
+/// What the numbers in compiled code stand for.
+pub trait Directory {
+    fn operator(&self, number: u32) -> &Operator;
+    fn place(&self, class: ClassId) -> Place;
+    fn class(&mut self, program: &Program, place: Place) -> ClassId;
+}
+
+/// The part of the compiler that running code needs.
+pub trait Compiler: Send + Sync {
+    /// Runs `task` for the running declaration, with all that it touches locked.
+    fn with<T>(&self, task: impl FnOnce(&mut dyn Directory, &Context) -> T) -> T;
+}
+
+/// A [`Compiler`], as the runtime's host.
+pub struct Bridge<C>(pub Arc<C>);
+
+impl<C: Compiler> Host for Bridge<C> {
     fn call(&self, operation: u32, arguments: Vec<HostValue>) -> Result<HostValue, HostFailure> {
-        self.lower_with(|lowering, program| {
-            let (here, name) = *lock(&self.running);
-            let context = Context { program, here, name };
-            let Implementation::Compiler(operator) = &lowering.hosted(operation).implementation
-            else {
-                unreachable!("only operators are numbered");
-            };
-            let import = |argument| import(lowering, context.root(), argument);
+        self.0.with(|directory, context| {
+            let import = |argument| import(directory, context.root(), argument);
             let arguments: Vec<_> = arguments.into_iter().map(import).collect();
-            match operator.call(&context, &arguments) {
-                Ok(result) => Ok(export(lowering, &context, result)),
+            match directory.operator(operation).call(context, &arguments) {
+                Ok(result) => Ok(export(directory, context, result)),
                 Err(failure) => {
                     Err(HostFailure { error: failure.parameter, message: failure.message })
                 }
@@ -32,9 +40,8 @@ impl Host for Shared {
     }
 
     fn class_name(&self, class: ClassId) -> String {
-        self.lower_with(|lowering, program| {
-            let (here, path) = (lock(&self.running).0, place_of(lowering, class));
-            let path = here.path_to(path);
+        self.0.with(|directory, &Context { program, here, .. }| {
+            let path = here.path_to(directory.place(class));
             let (Path::This(up, names), Some(first)) = (path, path.names().first()) else {
                 return path.to_string();
             };
@@ -56,17 +63,13 @@ impl Host for Shared {
     }
 }
 
-fn place_of(lowering: &Lowering, class: ClassId) -> Place {
-    lowering.classes.by_id(class).map_or(Place::any(), |class| class.place())
-}
-
 /// `value` for an operator, whose libraries all sit at `root`.
-fn import(lowering: &Lowering, root: Place, value: HostValue) -> Value {
+fn import(directory: &dyn Directory, root: Place, value: HostValue) -> Value {
     match value {
         HostValue::Bool(value) => Value::Bool(value),
         HostValue::Int(value) => Value::Int(value),
         HostValue::String(text) => Value::String(text),
-        HostValue::Class(class) => Value::Class(place_of(lowering, class)),
+        HostValue::Class(class) => Value::Class(directory.place(class)),
         HostValue::Object(object) => match downcast::<LibraryValue>(&*object) {
             Some(library) => Value::Library(library.at(root)),
             None => downcast::<OpaqueValue>(&*object)
@@ -76,13 +79,13 @@ fn import(lowering: &Lowering, root: Place, value: HostValue) -> Value {
     }
 }
 
-fn export(lowering: &mut Lowering, context: &Context, value: Value) -> HostValue {
+fn export(directory: &mut dyn Directory, context: &Context, value: Value) -> HostValue {
     match value {
         Value::Void => HostValue::Void,
         Value::Bool(value) => HostValue::Bool(value),
         Value::Int(value) => HostValue::Int(value),
         Value::String(text) => HostValue::String(text),
-        Value::Class(place) => HostValue::Class(lowering.classes.at(context.program, place).id),
+        Value::Class(place) => HostValue::Class(directory.class(context.program, place)),
         Value::Library(library) => {
             HostValue::Object(Arc::new(LibraryValue::new(library, context.root())))
         }

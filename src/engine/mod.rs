@@ -13,31 +13,56 @@ use std::time::{Duration, Instant};
 
 use l42_codegen::mir::{self, FuncId, Function, InterfaceId};
 use l42_codegen::{Jit, Source, Throw};
-use l42_runtime::{ClassId, Context, Runtime};
+use l42_runtime::{ClassId, Context, Runtime, Word};
 
-pub use uncaught::Uncaught;
+pub use host::{Bridge, Compiler, Directory};
+pub use uncaught::{Frame, Thrown, Uncaught, Witness};
 
 use crate::library::{Expr, Lib};
 use crate::lower::Lowering;
 use crate::lower::handles::{LibraryValue, downcast};
+use crate::lower::sites::Position;
+use crate::meta::{self, Operator};
 use crate::names::{ClassName, Place, lock};
+use crate::paths::{self, Depth};
 use crate::program::Program;
 use interpreter::Interpreter;
-use uncaught::Thrown;
 
 #[derive(Default)]
 pub struct Options {
-    /// Runs the interpreter, and compiles nothing.
-    pub interprets: bool,
+    pub mode: Mode,
     pub jit: l42_codegen::Options,
     pub runtime: l42_runtime::Options,
+}
+
+/// When code is compiled.
+#[derive(Clone, Copy, PartialEq, Default)]
+pub enum Mode {
+    /// When it is first called.
+    #[default]
+    Lazy,
+    /// Before each declaration runs: every method of its coherent paths.
+    Ahead,
+    /// Never.
+    Interpreted,
+}
+
+/// What was compiled ahead of one declaration.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub place: Place,
+    /// The number of its coherent classes, compiled earlier or now.
+    pub classes: usize,
+    pub functions: usize,
+    pub code_bytes: usize,
 }
 
 pub struct Engine {
     shared: Arc<Shared>,
     runtime: Arc<Runtime>,
     jit: Jit,
-    interprets: bool,
+    mode: Mode,
+    steps: Vec<Step>,
     /// The time spent in [`Engine::run`], and the part of it that went to lowering mains.
     running: Duration,
     lowering_mains: Duration,
@@ -78,11 +103,11 @@ impl Engine {
     pub fn new(program: Arc<Mutex<Program>>, options: Options) -> Engine {
         let running = Mutex::new((Place::TOP, ClassName::literal()));
         let shared = Arc::new(Shared { lowering: OnceLock::new(), program, running });
-        let runtime = Runtime::new(shared.clone(), options.runtime);
+        let runtime = Runtime::new(Arc::new(Bridge(shared.clone())), options.runtime);
         shared.lowering.get_or_init(|| Mutex::new(Lowering::new(runtime.clone())));
         let jit = Jit::new(shared.clone(), options.jit);
-        let (running, lowering_mains) = Default::default();
-        Engine { shared, runtime, jit, interprets: options.interprets, running, lowering_mains }
+        let (steps, running, lowering_mains) = Default::default();
+        Engine { shared, runtime, jit, mode: options.mode, steps, running, lowering_mains }
     }
 
     /// Evaluates `name = main`, in the library at `here`. `main` has the type `Library`, all that it
@@ -92,10 +117,13 @@ impl Engine {
     pub fn run(&mut self, here: Place, name: ClassName, main: &Expr) -> Result<Lib, Uncaught> {
         let start = Instant::now();
         *lock(&self.shared.running) = (here, name);
-        let function = (!self.interprets).then(|| {
+        let function = (self.mode != Mode::Interpreted).then(|| {
             self.shared.lower_with(|lowering, program| lowering.main(program, here, name, main))
         });
         self.lowering_mains += start.elapsed();
+        if let (Mode::Ahead, Some(function)) = (self.mode, function) {
+            self.compile_ahead(here.child(name), main, function);
+        }
         let evaluate = |context: &Context| match function {
             Some(function) => self.jit.run(context, function).map_err(|throw| self.thrown(throw)),
             None => Interpreter::new(&self.shared, context).main(here, main),
@@ -106,7 +134,10 @@ impl Engine {
                 let library = downcast::<LibraryValue>(&*handle).expect("a main gives a library");
                 Ok(library.at(here.child(ClassName::literal())))
             }
-            Err(throw) => Err(self.explain(context, throw, here.child(name))),
+            Err(mut thrown) => {
+                thrown.trace.retain(Position::is_users);
+                Err(Uncaught::new(context, self, thrown, here.child(name)))
+            }
         });
         self.runtime.stop_eager_caches();
         self.running += start.elapsed();
@@ -152,10 +183,57 @@ impl Engine {
         &self.jit
     }
 
-    fn thrown(&self, Throw { kind, value, trace }: Throw) -> Thrown {
+    /// The steps so far, under [`Mode::Ahead`].
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    fn compile_ahead(&mut self, place: Place, main: &Expr, function: FuncId) {
+        let (mut roots, mut classes) = (vec![function], 0);
+        self.shared.lower_with(|lowering, program| {
+            let here = place.parent().unwrap_or(Place::TOP);
+            let coherent = paths::try_coherent_paths(program, here, main, Depth::All);
+            for class in coherent.iter().flat_map(|reached| reached.classes()) {
+                let class = lowering.classes.at(program, class.place);
+                roots.extend(lowering.methods_of(program, class));
+                classes += 1;
+            }
+        });
+        let before = self.jit.timings();
+        self.runtime.enter(|context| self.jit.compile_ahead(context, &roots));
+        let after = self.jit.timings();
+        let functions = after.full_functions - before.full_functions;
+        self.steps.push(Step {
+            place,
+            classes,
+            functions,
+            code_bytes: after.code_bytes - before.code_bytes,
+        });
+    }
+
+    fn thrown(&self, Throw { kind, value, trace }: Throw) -> Thrown<Position> {
         let lowering = self.shared.lowering();
         let trace = trace.into_iter().flat_map(|site| lowering.sites.frames(site)).collect();
         Thrown { kind, value, trace }
+    }
+}
+
+impl Witness<Position> for Engine {
+    fn place(&self, class: ClassId) -> Place {
+        self.shared.lowering().classes.place(class)
+    }
+
+    fn to_s(&self, context: &Context, object: Word) -> Option<Word> {
+        let class = context.class_of(object);
+        let function = self.shared.lower_with(|lowering, program| lowering.to_s(program, class))?;
+        match self.mode {
+            Mode::Interpreted => Interpreter::new(&self.shared, context).to_s(object),
+            Mode::Lazy | Mode::Ahead => self.jit.call(context, function, &[object]).ok(),
+        }
+    }
+
+    fn frame(&self, call: &Position) -> Frame {
+        Frame::of(call)
     }
 }
 
@@ -181,5 +259,32 @@ impl Source for Shared {
 
     fn implements(&self, class: mir::ClassId, interface: InterfaceId) -> bool {
         self.lowering().implements(ClassId(class.0), interface)
+    }
+
+    fn classes(&self) -> Vec<mir::ClassId> {
+        self.lowering().classes.runnable().iter().map(|class| mir::ClassId(class.0)).collect()
+    }
+}
+
+impl Compiler for Shared {
+    fn with<T>(&self, task: impl FnOnce(&mut dyn Directory, &meta::Context) -> T) -> T {
+        self.lower_with(|lowering, program| {
+            let (here, name) = *lock(&self.running);
+            task(lowering, &meta::Context { program, here, name })
+        })
+    }
+}
+
+impl Directory for Lowering {
+    fn operator(&self, number: u32) -> &Operator {
+        Lowering::operator(self, number)
+    }
+
+    fn place(&self, class: ClassId) -> Place {
+        self.classes.place(class)
+    }
+
+    fn class(&mut self, program: &Program, place: Place) -> ClassId {
+        self.classes.at(program, place).id
     }
 }

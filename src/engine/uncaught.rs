@@ -3,14 +3,10 @@
 use std::fmt;
 
 use l42_codegen::mir::ThrowKind;
-use l42_runtime::{ClassId, Context, Shape, Word};
+use l42_runtime::{ClassId, Context, Word};
 
-use super::Engine;
-use super::interpreter::Interpreter;
-use crate::library::Mdf;
 use crate::lower::sites::Position;
 use crate::names::Place;
-use crate::selector;
 use crate::typing::wording;
 
 /// An error or an exception that nothing caught.
@@ -23,91 +19,87 @@ pub struct Uncaught {
     /// The text of the thrown value.
     pub message: String,
     /// The calls in the user's own source, innermost first.
-    trace: Vec<Position>,
+    trace: Vec<String>,
 }
 
-/// A throw that left a declaration, from either engine.
-pub struct Thrown {
+/// A throw that left a declaration. `T` stands for a call in the user's own source.
+pub struct Thrown<T> {
     pub kind: ThrowKind,
     pub value: Word,
     /// Innermost first.
-    pub trace: Vec<Position>,
+    pub trace: Vec<T>,
+}
+
+/// A call, as a trace shows it.
+#[derive(Clone, PartialEq)]
+pub struct Frame {
+    pub location: String,
+    /// `None` in a main.
+    pub method: Option<String>,
+}
+
+/// What an engine knows about a thrown object and its trace.
+pub trait Witness<T> {
+    fn place(&self, class: ClassId) -> Place;
+    /// What `toS()` gives for `object`, if it has that method and it does not throw.
+    fn to_s(&self, context: &Context, object: Word) -> Option<Word>;
+    fn frame(&self, call: &T) -> Frame;
 }
 
 /// The most lines of a trace that are shown from each end.
 const SHOWN: usize = 12;
 
-impl Engine {
-    pub(super) fn explain(&self, context: &Context, throw: Thrown, declaration: Place) -> Uncaught {
-        let mut trace = throw.trace;
-        trace.retain(|frame| frame.span.file.get().is_some_and(|file| !file.embedded));
-        let (event, message) = match throw.kind {
-            ThrowKind::Limit => ("a non-deterministic error".to_owned(), context.text(throw.value)),
-            kind => {
-                let keyword = if kind == ThrowKind::Error { "error" } else { "exception" };
-                let class = self.shared.lowering().classes.by_id(context.class_of(throw.value));
-                let class = wording::class(class.map_or(Place::any(), |class| class.place()));
-                (
-                    format!("an uncaught {keyword} of class {class}"),
-                    self.describe(context, throw.value),
-                )
-            }
+impl Uncaught {
+    pub fn new<T: PartialEq>(
+        context: &Context,
+        witness: &impl Witness<T>,
+        Thrown { kind, value, trace }: Thrown<T>,
+        declaration: Place,
+    ) -> Uncaught {
+        let trace = summarise(&trace, |call| {
+            let Frame { location, method } = witness.frame(call);
+            format!("at {location}, in {}", method.unwrap_or_else(|| wording::class(declaration)))
+        });
+        if kind == ThrowKind::Limit {
+            let event = "a non-deterministic error".to_owned();
+            return Uncaught { declaration, event, message: context.text(value), trace };
+        }
+        let (keyword, class) =
+            (if kind == ThrowKind::Error { "error" } else { "exception" }, context.class_of(value));
+        let event =
+            format!("an uncaught {keyword} of class {}", wording::class(witness.place(class)));
+        context.runtime().pin(value);
+        let message = match witness.to_s(context, value) {
+            Some(text) => context.text(text),
+            None if class == ClassId::VOID => String::new(),
+            None => context.describe(value),
         };
         Uncaught { declaration, event, message, trace }
     }
+}
 
-    /// What `toS()` gives for `object`, or else its fields.
-    fn describe(&self, context: &Context, object: Word) -> String {
-        let id = context.class_of(object);
-        if id == ClassId::VOID {
-            return String::new();
-        }
-        self.runtime.pin(object);
-        let to_s = self.shared.lower_with(|lowering, program| {
-            let to_s =
-                lowering.classes.callee(program, lowering.classes.by_id(id)?, selector!("toS"));
-            to_s.filter(|m| {
-                Mdf::Imm.is_sub(m.parameters[0].mdf) && m.result.shape() == Shape::String
-            })
-        });
-        let text = to_s.and_then(|to_s| {
-            if self.interprets {
-                return Interpreter::new(&self.shared, context).ask(object, to_s.selector());
-            }
-            let function =
-                self.shared.lower_with(|lowering, program| lowering.ask(program, object, to_s));
-            self.jit.run(context, function).ok()
-        });
-        text.map_or_else(|| context.describe(object), |text| context.text(text))
+impl Frame {
+    pub fn of(&Position { span, place, selector }: &Position) -> Frame {
+        let file = span.file.get().map_or("", |file| &file.name);
+        let (line, column) = span.line_and_column().unwrap_or_default();
+        let method =
+            selector.map(|m| format!("{} of {}", wording::method(m), wording::class(place)));
+        Frame { location: format!("{file}:{line}:{column}"), method }
     }
 }
 
-impl Uncaught {
-    /// The lines of the trace. A run of equal ones is counted.
-    fn lines(&self) -> Vec<String> {
-        let runs = self.trace.chunk_by(|a, b| a.span == b.span);
-        let line = |run: &[Position]| {
-            let Position { span, place, selector } = run[0];
-            let name = match selector {
-                Some(selector) => {
-                    format!("{} of {}", wording::method(selector), wording::class(place))
-                }
-                None => wording::class(self.declaration),
-            };
-            let file = span.file.get().map_or("", |file| &file.name);
-            let (line, column) = span.line_and_column().unwrap_or_default();
-            let times =
-                if run.len() > 1 { format!(" ({} times)", run.len()) } else { String::new() };
-            format!("at {file}:{line}:{column}, in {name}{times}")
-        };
-        let runs: Vec<_> = runs.collect();
-        let Some(hidden) = runs.len().checked_sub(2 * SHOWN).filter(|&hidden| hidden > 1) else {
-            return runs.into_iter().map(line).collect();
-        };
-        let (inner, outer) = (runs[..SHOWN].iter(), runs[SHOWN + hidden..].iter());
-        let gap = format!("... {hidden} more calls");
-        inner.copied().map(line).chain([gap]).chain(outer.copied().map(line)).collect()
-    }
+/// The lines of a trace. A run of equal calls is counted, and the middle of a long one is left out.
+fn summarise<T: PartialEq>(trace: &[T], describe: impl Fn(&T) -> String) -> Vec<String> {
+    let line = |run: &&[T]| match run.len() {
+        1 => describe(&run[0]),
+        times => format!("{} ({times} times)", describe(&run[0])),
+    };
+    let runs: Vec<_> = trace.chunk_by(PartialEq::eq).collect();
+    let Some(hidden) = runs.len().checked_sub(2 * SHOWN).filter(|&hidden| hidden > 1) else {
+        return runs.iter().map(line).collect();
+    };
+    let (inner, outer) = (runs[..SHOWN].iter(), runs[SHOWN + hidden..].iter());
+    inner.map(line).chain([format!("... {hidden} more calls")]).chain(outer.map(line)).collect()
 }
 
 impl fmt::Display for Uncaught {
@@ -116,6 +108,6 @@ impl fmt::Display for Uncaught {
         if !self.message.is_empty() {
             write!(f, "\n{}", self.message.trim_end())?;
         }
-        self.lines().iter().try_for_each(|line| write!(f, "\n  {line}"))
+        self.trace.iter().try_for_each(|line| write!(f, "\n  {line}"))
     }
 }

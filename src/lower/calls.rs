@@ -74,7 +74,7 @@ impl<'a> Body<'a> {
             Implementation::Getter(field) => self.getter(callee, *field, &arguments[0]),
             Implementation::Setter(field) => self.setter(*field, &arguments),
             Implementation::Runtime(operation) => self.native(callee, operation, arguments),
-            Implementation::Compiler(_) => self.hosted(callee, arguments),
+            Implementation::Compiler(operator) => self.hosted(callee, operator, arguments),
             Implementation::Interface | Implementation::Foreign => self.fail(&callee.refusal()),
         };
         self.deliver(result?, usage)

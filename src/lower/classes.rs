@@ -10,6 +10,7 @@ use l42_codegen::mir::{self, InterfaceId};
 use l42_runtime::{ClassId, Kind, Presence, Runtime, Shape};
 use rustc_hash::FxHashMap;
 
+use super::constants::Constants;
 use super::methods::Callee;
 use super::records::Record;
 use crate::library::{Library, Mdf, Type};
@@ -39,13 +40,16 @@ pub struct Ty {
 }
 
 pub struct Classes {
-    pub runtime: Arc<Runtime>,
+    pub constants: Constants,
     pub any: &'static Class,
     pub void: &'static Class,
     pub library: &'static Class,
     by_binding: FxHashMap<program::ClassId, &'static Class>,
     by_id: FxHashMap<ClassId, &'static Class>,
     interfaces: Vec<&'static Class>,
+    /// The final classes that are known to be coherent, and the others.
+    runnable: Vec<ClassId>,
+    unchecked: Vec<&'static Class>,
     paths: FxHashMap<(ClassId, Path), &'static Class>,
     pub(super) callees: FxHashMap<(ClassId, Selector), &'static Callee>,
 }
@@ -172,8 +176,37 @@ impl Classes {
             &*Box::leak(Box::new(Class::new(binding, id, shape)))
         });
         let by_id = [any, void, library].into_iter().map(|class| (class.id, class)).collect();
-        let (by_binding, interfaces, paths, callees) = Default::default();
-        Classes { runtime, any, void, library, by_binding, by_id, interfaces, paths, callees }
+        let (by_binding, interfaces, runnable, unchecked, paths, callees) = Default::default();
+        let constants = Constants::new(runtime);
+        Classes {
+            constants,
+            any,
+            void,
+            library,
+            by_binding,
+            by_id,
+            interfaces,
+            runnable,
+            unchecked,
+            paths,
+            callees,
+        }
+    }
+
+    /// The classes met so far whose code can run. The list only grows at its end.
+    pub fn runnable(&mut self) -> &[ClassId] {
+        let coherent = self.unchecked.extract_if(.., |class| class.binding.is_coherent());
+        self.runnable.extend(coherent.map(|class| class.id));
+        &self.runnable
+    }
+
+    /// `Any` for a class that is internal to the runtime.
+    pub fn place(&self, id: ClassId) -> Place {
+        self.by_id(id).map_or(Place::any(), Class::place)
+    }
+
+    pub fn interface_count(&self) -> usize {
+        self.interfaces.len()
     }
 
     pub fn by_id(&self, id: ClassId) -> Option<&'static Class> {
@@ -222,7 +255,7 @@ impl Classes {
     }
 
     fn add(&mut self, program: &Program, binding: Arc<program::Class>) -> &'static Class {
-        let (id, key) = (self.runtime.reserve_class(), binding.id);
+        let (id, key) = (self.constants.reserve_class(), binding.id);
         let mut class = Class::new(binding, id, Shape::Object);
         if class.library().interface {
             class.shape = Shape::Interface;
@@ -236,6 +269,8 @@ impl Classes {
         self.by_id.insert(id, class);
         if class.is_interface() {
             self.interfaces.push(class);
+        } else {
+            self.unchecked.push(class);
         }
         if let Some(kind) = class.kind {
             self.define_native(program, class, kind);
@@ -253,7 +288,7 @@ impl Classes {
             errors: errors.iter().map(|class| class.id).collect(),
             ..Default::default()
         };
-        self.runtime.define_class(class.id, description);
+        self.constants.define_class(class.id, description);
         class.native_parameters.get_or_init(|| parameters);
     }
 }

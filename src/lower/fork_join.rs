@@ -97,8 +97,8 @@ impl Body<'_> {
             .map(|d| (d, slot(classes.ty(self.program, callee.class, &d.ty))))
             .collect();
         branches.rotate_right(1);
-        let (id, size) = (classes.runtime.reserve_class(), description.size());
-        classes.runtime.define_class(id, description);
+        let (id, size) = (classes.constants.reserve_class(), description.size());
+        classes.constants.define_class(id, description);
         let class = mir::ClassId(id.0);
         Box::leak(Box::new(Fork { callee, block, class, size, arguments, branches }))
     }

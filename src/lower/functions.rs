@@ -1,7 +1,6 @@
 //! The signature and the body of each kind of function.
 
 use l42_codegen::mir::{Builder, FuncId, Function, Values};
-use l42_runtime::Word;
 
 use super::body::{Body, Flow, Frame, Operand, Use};
 use super::classes::Ty;
@@ -20,18 +19,6 @@ impl Lowering {
         body.frame = Frame { place: Some(here), ..Frame::OUTSIDE };
         let result = body.value(main, ty);
         let function = body.finish(result);
-        self.add(Key::Lowered(Box::new(function)))
-    }
-
-    /// A function without parameters that calls `callee`, which has none, on `object`.
-    pub fn ask(&mut self, program: &Program, object: Word, callee: &'static Callee) -> FuncId {
-        let (receiver, name) = (callee.parameters[0], callee.selector().to_string());
-        let any = self.classes.any.seen_as(Mdf::Imm);
-        let mut body = Body::new(self, program, Builder::new(name, &[], callee.result.registers()));
-        let object = Operand::new(any, &[body.reference(object)]);
-        let receiver = Operand { values: body.convert(object, receiver), ty: receiver };
-        let result = body.send(callee, vec![receiver], Use::Value(callee.result));
-        let function = body.finish(result.map(|text| text.values));
         self.add(Key::Lowered(Box::new(function)))
     }
 
@@ -55,6 +42,18 @@ impl Lowering {
                     Some(Operand::new(any, &[body.fill(callee, arguments[0].values[0])?]))
                 })
             }
+            Key::Asked(callee) => self.function(
+                program,
+                callee,
+                " (boxed)",
+                (&[any], callee.result),
+                |body, mut arguments| {
+                    let ty = callee.parameters[0];
+                    let receiver =
+                        Operand { values: body.convert(arguments.swap_remove(0), ty), ty };
+                    body.send(callee, vec![receiver], Use::Value(callee.result))
+                },
+            ),
             Key::Branches(fork, ranks) => self.function(
                 program,
                 fork.callee,

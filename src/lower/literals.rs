@@ -9,6 +9,7 @@ use l42_runtime::{Kind, Shape, Word};
 
 use super::body::{Body, Flow, Operand, Use};
 use super::classes::Class;
+use super::constants::Constant;
 use super::methods::{Callee, Implementation};
 use crate::library::{Call, Expr, ExprKind, Mdf, char_selector};
 use crate::names::{Selector, Symbol};
@@ -22,11 +23,11 @@ const CALLS: usize = 32;
 #[derive(Clone)]
 struct Known {
     class: &'static Class,
-    value: Constant,
+    value: Datum,
 }
 
 #[derive(Clone)]
-enum Constant {
+enum Datum {
     /// `void`, or the class object.
     Unit(Mdf),
     /// A number, as its word.
@@ -65,10 +66,10 @@ impl Body<'_> {
         let value = if receiver.ty.is_known_class() {
             let is_text = call.arguments.is_empty() && callee.result.shape() == Shape::String;
             let is_literal = is_text || call.selector == selector!("#from", "stringLiteral");
-            (is_literal && callee.result.mdf == Mdf::Imm).then_some(Constant::Unit(Mdf::Class))?
+            (is_literal && callee.result.mdf == Mdf::Imm).then_some(Datum::Unit(Mdf::Class))?
         } else {
             let is_part = call.selector == selector!("#stringAddAll", "that");
-            (is_part && class.kind == Some(Kind::StringBuilder)).then_some(Constant::Outside)?
+            (is_part && class.kind == Some(Kind::StringBuilder)).then_some(Datum::Outside)?
         };
         let mut evaluator = Evaluator::new(self);
         let mut scope = Scope { class: None, variables: Vec::new() };
@@ -85,7 +86,7 @@ impl Body<'_> {
         let class = builder.ty.class;
         if class.kind == Some(Kind::StringBuilder) {
             let mut evaluator = Evaluator::new(self);
-            if evaluator.text(&Known { class, value: Constant::Outside }, text).is_some() {
+            if evaluator.text(&Known { class, value: Datum::Outside }, text).is_some() {
                 let appended = evaluator.appended;
                 self.append(&builder, &appended);
                 return Some(self.void());
@@ -116,12 +117,12 @@ impl Body<'_> {
     fn materialise(&mut self, known: Known) -> Option<Operand> {
         let ty = known.class.seen_as(Mdf::Imm);
         Some(match known.value {
-            Constant::Unit(Mdf::Class) => self.class_operand(known.class),
-            Constant::Unit(_) => Operand::new(ty, &[]),
-            Constant::Number(word) => Operand::new(ty, &[self.mir.constant(ty.word(), word)]),
-            Constant::String(text) => Operand::new(ty, &[self.string(&text)]),
-            Constant::Builder(_) | Constant::Outside => return None,
-            Constant::Object(factory, arguments) => {
+            Datum::Unit(Mdf::Class) => self.class_operand(known.class),
+            Datum::Unit(_) => Operand::new(ty, &[]),
+            Datum::Number(word) => Operand::new(ty, &[self.mir.constant(ty.word(), word)]),
+            Datum::String(text) => Operand::new(ty, &[self.string(&text)]),
+            Datum::Builder(_) | Datum::Outside => return None,
+            Datum::Object(factory, arguments) => {
                 let arguments = arguments.into_iter().map(|argument| self.materialise(argument));
                 let arguments = arguments.collect::<Option<_>>()?;
                 Operand { ty, ..self.factory(factory, arguments)? }
@@ -148,7 +149,7 @@ impl<'b, 'a> Evaluator<'b, 'a> {
                     }
                     None => self.body.class(*path),
                 };
-                Some(Known { class, value: Constant::Unit(Mdf::Class) })
+                Some(Known { class, value: Datum::Unit(Mdf::Class) })
             }
             ExprKind::Text { builder, text } => self.text(&variable(*builder)?, text),
             ExprKind::Call(call) => {
@@ -202,14 +203,14 @@ impl<'b, 'a> Evaluator<'b, 'a> {
             }
             Implementation::Factory if class.kind == Some(Kind::StringBuilder) => {
                 self.builders.push(String::new());
-                Constant::Builder(self.builders.len() - 1)
+                Datum::Builder(self.builders.len() - 1)
             }
             Implementation::Factory if class.kind.is_none() => {
                 self.body.record(class).caches.is_empty().then_some(())?;
-                Constant::Object(callee, arguments)
+                Datum::Object(callee, arguments)
             }
             Implementation::Getter(field) => {
-                let Constant::Object(factory, mut fields) = arguments.swap_remove(0).value else {
+                let Datum::Object(factory, mut fields) = arguments.swap_remove(0).value else {
                     return None;
                 };
                 let index = factory.selector().parameters().iter().position(|&x| x == field)?;
@@ -223,25 +224,21 @@ impl<'b, 'a> Evaluator<'b, 'a> {
     fn native(&mut self, callee: &Callee, name: &str, arguments: &[Known]) -> Option<Known> {
         let values: Vec<_> = arguments.iter().map(|argument| &argument.value).collect();
         let value = match (name, &values[..]) {
-            ("toS", [Constant::Builder(index)]) => Constant::String(self.builders[*index].clone()),
-            ("toS", [Constant::String(text)]) => Constant::String(text.clone()),
-            ("toInt", [Constant::String(text)]) => {
-                Constant::Number(parse_int(text)? as u32 as Word)
-            }
-            ("toLong", [Constant::String(text)]) => Constant::Number(parse_long(text)? as Word),
-            ("toDouble", [Constant::String(text)]) => {
-                Constant::Number(parse_double(text)?.to_bits())
-            }
-            ("toNum", [Constant::String(text)]) => {
-                Constant::Number(self.body.lowering.classes.runtime.constant_number(text)?)
-            }
-            ("addAll", [_, Constant::String(text)]) => {
+            ("toS", [Datum::Builder(index)]) => Datum::String(self.builders[*index].clone()),
+            ("toS", [Datum::String(text)]) => Datum::String(text.clone()),
+            ("toInt", [Datum::String(text)]) => Datum::Number(parse_int(text)? as u32 as Word),
+            ("toLong", [Datum::String(text)]) => Datum::Number(parse_long(text)? as Word),
+            ("toDouble", [Datum::String(text)]) => Datum::Number(parse_double(text)?.to_bits()),
+            ("toNum", [Datum::String(text)]) => Datum::Number(
+                self.body.lowering.classes.constants.try_word(Constant::Number(text.clone()))?,
+            ),
+            ("addAll", [_, Datum::String(text)]) => {
                 self.contents(&arguments[0])?.push_str(text);
-                Constant::Unit(Mdf::Imm)
+                Datum::Unit(Mdf::Imm)
             }
             (_, [_]) if !natives::character(name).is_empty() => {
                 self.contents(&arguments[0])?.push_str(natives::character(name));
-                Constant::Unit(Mdf::Imm)
+                Datum::Unit(Mdf::Imm)
             }
             _ => return None,
         };
@@ -250,13 +247,13 @@ impl<'b, 'a> Evaluator<'b, 'a> {
 
     fn contents(&mut self, builder: &Known) -> Option<&mut String> {
         match builder.value {
-            Constant::Builder(index) => Some(&mut self.builders[index]),
-            Constant::Outside => Some(&mut self.appended),
+            Datum::Builder(index) => Some(&mut self.builders[index]),
+            Datum::Outside => Some(&mut self.appended),
             _ => None,
         }
     }
 
     fn void(&self) -> Known {
-        Known { class: self.body.void().ty.class, value: Constant::Unit(Mdf::Imm) }
+        Known { class: self.body.void().ty.class, value: Datum::Unit(Mdf::Imm) }
     }
 }

@@ -30,6 +30,8 @@ pub struct Callee {
     pub(super) selectors: [OnceLock<mir::Selector>; 2],
     /// The function that runs the 42 body of a cached method.
     pub(super) uncached: OnceLock<FuncId>,
+    /// The function that calls it on an object.
+    pub(super) asked: OnceLock<FuncId>,
     /// The function that fills the lazy cache.
     pub(super) filler: OnceLock<FuncId>,
     /// The address that a hosted operation takes as its first word.
@@ -98,6 +100,7 @@ impl Classes {
             functions: Default::default(),
             selectors: Default::default(),
             uncached: OnceLock::new(),
+            asked: OnceLock::new(),
             filler: OnceLock::new(),
             site: OnceLock::new(),
         }));

@@ -5,12 +5,14 @@
 //! is undone on the way: local throws become jumps ([`throws`]), literals become constants
 //! ([`literals`]), and fields, native operations and small methods become inline code ([`calls`]).
 
+mod ahead;
 mod blocks;
 mod body;
 mod caches;
 mod calls;
 pub mod classes;
 mod collections;
+pub mod constants;
 mod fork_join;
 mod functions;
 pub mod handles;
@@ -27,10 +29,13 @@ mod values;
 use std::sync::Arc;
 
 use l42_codegen::mir::{self, FuncId, Function, InterfaceId};
-use l42_runtime::{ClassId, Runtime, Word};
+use l42_runtime::{ClassId, Runtime, Shape, Word};
 use rustc_hash::FxHashMap;
 
+use crate::library::Mdf;
+use crate::meta::Operator;
 use crate::program::Program;
+use crate::selector;
 use classes::Classes;
 use fork_join::{Fork, Ranks};
 use methods::Callee;
@@ -47,7 +52,7 @@ pub struct Lowering {
     /// The interface method of each selector, and whether it receives placeholders.
     selectors: Vec<(&'static Callee, bool)>,
     resolved: FxHashMap<(ClassId, mir::Selector), FuncId>,
-    hosted: Vec<&'static Callee>,
+    operators: Vec<&'static Operator>,
     native_sites: FxHashMap<(ClassId, ClassId), Word>,
 }
 
@@ -62,6 +67,8 @@ enum Key {
     Uncached(&'static Callee),
     /// The same, from an object to a cell.
     Filler(&'static Callee),
+    /// A method without parameters, on an object.
+    Asked(&'static Callee),
     Branches(&'static Fork, Ranks),
     Lowered(Box<Function>),
     #[default]
@@ -70,9 +77,9 @@ enum Key {
 
 impl Lowering {
     pub fn new(runtime: Arc<Runtime>) -> Lowering {
-        let (sites, functions, selectors, resolved, hosted, native_sites) = Default::default();
+        let (sites, functions, selectors, resolved, operators, native_sites) = Default::default();
         let classes = Classes::new(runtime);
-        Lowering { classes, sites, functions, selectors, resolved, hosted, native_sites }
+        Lowering { classes, sites, functions, selectors, resolved, operators, native_sites }
     }
 
     /// The method of the class `class` for an interface call.
@@ -86,8 +93,10 @@ impl Lowering {
             return Some(function);
         }
         let (demanded, fwd) = self.selectors[selector.index()];
-        let receiver =
-            self.classes.by_id(class).filter(|class| class.is_subtype(demanded.class))?;
+        let receiver = self
+            .classes
+            .by_id(class)
+            .filter(|class| class.is_subtype(demanded.class) && class.is_current(program))?;
         let callee = self.classes.callee(program, receiver, demanded.selector())?;
         let agrees =
             |own: classes::Ty, other: classes::Ty| own.fwd_if(fwd).is_held_like(other.fwd_if(fwd));
@@ -97,6 +106,15 @@ impl Lowering {
             if fits { self.method(callee, fwd) } else { self.add(Key::Adapter(callee, selector)) };
         self.resolved.insert((class, selector), function);
         Some(function)
+    }
+
+    /// A function from an immutable object of this class to its `toS()`, if that gives a string.
+    pub fn to_s(&mut self, program: &Program, class: ClassId) -> Option<FuncId> {
+        let class = self.classes.by_id(class).filter(|class| class.is_current(program))?;
+        let callee = self.classes.callee(program, class, selector!("toS"))?;
+        let fits =
+            Mdf::Imm.is_sub(callee.parameters[0].mdf) && callee.result.shape() == Shape::String;
+        fits.then(|| *callee.asked.get_or_init(|| self.add(Key::Asked(callee))))
     }
 
     pub fn implements(&self, class: ClassId, interface: InterfaceId) -> bool {

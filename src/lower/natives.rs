@@ -4,15 +4,16 @@
 //! own function for the operation, so its behaviour is written once.
 
 use l42_codegen::mir::{self, Effect, Field, Native, Type, Value};
-use l42_runtime::natives::{self, Modifier, NativeClass, NativeType, Operation, Signature};
-use l42_runtime::{ClassId, HostObject, Kind, Site, Word, abi};
+use l42_runtime::natives::{self, Modifier, NativeClass, NativeType, Operation};
+use l42_runtime::{ClassId, Kind, Word, abi};
 
 use super::Lowering;
 use super::body::{Body, Flow, Operand};
 use super::classes::{Class, Ty};
-use super::handles::LibraryValue;
+use super::constants::{Constant, OperatorSite};
 use super::methods::Callee;
 use crate::library::{Lib, Mdf, Throw};
+use crate::meta::Operator;
 use crate::names::{ClassName, Place};
 
 /// A call to a native operation.
@@ -58,8 +59,13 @@ impl Body<'_> {
     }
 
     /// An operation that the compiler implements.
-    pub fn hosted(&mut self, callee: &'static Callee, arguments: Vec<Operand>) -> Flow {
-        let site = self.lowering.hosted_site(callee);
+    pub fn hosted(
+        &mut self,
+        callee: &'static Callee,
+        operator: &'static Operator,
+        arguments: Vec<Operand>,
+    ) -> Flow {
+        let site = self.lowering.hosted_site(callee, operator);
         let mut words = vec![self.reference(site)];
         for argument in self.as_declared(callee, arguments) {
             words.push(self.word(argument));
@@ -131,12 +137,8 @@ impl Body<'_> {
 
     pub fn library_literal(&mut self, library: &Lib) -> Operand {
         let place = self.frame.place.unwrap_or(Place::TOP).child(ClassName::literal());
-        let handle = self.handle(LibraryValue::new(library.clone(), place));
+        let handle = self.constant(Constant::Library(library.clone(), place));
         Operand::new(self.lowering.classes.library.seen_as(Mdf::Imm), &[handle])
-    }
-
-    pub fn handle(&mut self, value: impl HostObject) -> Value {
-        self.reference(self.lowering.classes.runtime.constant_handle(std::sync::Arc::new(value)))
     }
 
     fn as_declared(&mut self, callee: &Callee, arguments: Vec<Operand>) -> Vec<Operand> {
@@ -185,25 +187,32 @@ impl Lowering {
     /// The first word of a call to an operation of the runtime.
     pub fn native_site(&mut self, class: &Class, result: &Class) -> Word {
         let site = self.native_sites.entry((class.id, result.id));
-        *site.or_insert_with(|| self.classes.runtime.site(Site::new(class.id, result.id)))
+        *site.or_insert_with(|| self.classes.constants.word(Constant::Site(class.id, result.id)))
     }
 
     /// The first word of a call to the operator `callee`.
-    pub fn hosted_site(&mut self, callee: &'static Callee) -> Word {
+    pub fn hosted_site(&mut self, callee: &Callee, operator: &'static Operator) -> Word {
         *callee.site.get_or_init(|| {
-            let parameters = callee.parameters[1..].iter().map(|&ty| native_type(ty)).collect();
-            let receiver = native_type(callee.parameters[0]).modifier;
-            let signature = Signature { receiver, parameters, result: native_type(callee.result) };
-            let (class, number) = (callee.class, self.hosted.len() as u32);
-            self.hosted.push(callee);
-            let kind = class.kind.expect("only a native class has operators");
-            self.classes.runtime.site(Site::hosted(class.id, number, kind, signature))
+            let types: Vec<_> =
+                callee.parameters[1..].iter().map(|&ty| native_type(ty).to_string()).collect();
+            let (receiver, result) =
+                (native_type(callee.parameters[0]).modifier, native_type(callee.result));
+            let native = callee.method.native.as_deref().unwrap_or_default();
+            let site = OperatorSite {
+                class: callee.class.id,
+                number: self.operators.len() as u32,
+                kind: callee.class.kind.expect("only a native class has operators"),
+                name: native.trim().trim_start_matches("trusted:").to_owned(),
+                signature: format!("{receiver}({}) -> {result}", types.join(",")),
+            };
+            self.operators.push(operator);
+            self.classes.constants.word(Constant::Operator(site))
         })
     }
 
     /// The operator that a site gave this number.
-    pub fn hosted(&self, operation: u32) -> &'static Callee {
-        self.hosted[operation as usize]
+    pub fn operator(&self, number: u32) -> &'static Operator {
+        self.operators[number as usize]
     }
 }
 

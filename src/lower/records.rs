@@ -7,6 +7,7 @@ use l42_codegen::mir;
 use l42_runtime::Word;
 
 use super::classes::{Class, Classes, Ty};
+use super::constants::Constant;
 use crate::library::{ExprKind, Header, Mdf, Method};
 use crate::names::{Selector, Symbol};
 use crate::program::Program;
@@ -84,7 +85,7 @@ impl Classes {
             let caches = self.caches(program, class, &mut description);
             let size = description.size();
             if class.kind.is_none() {
-                self.runtime.define_class(class.id, description);
+                self.constants.define_class(class.id, description);
             }
             Record { fields, caches, size }
         })
@@ -149,7 +150,7 @@ impl Classes {
             let storage = if *receiver != Mdf::Class && class.kind.is_some() {
                 Storage::Nowhere
             } else if *receiver == Mdf::Class || description.fields.is_empty() {
-                Storage::Global(self.runtime.new_global())
+                Storage::Global(self.constants.word(Constant::Global))
             } else if wrapper != Wrapper::Now {
                 description.lazy += 1;
                 Storage::Lazy(description.lazy_offset(description.lazy as usize - 1))

@@ -6,7 +6,7 @@ use crate::names::{Place, Selector};
 use crate::source::Span;
 
 /// A call or a throw, in a method or a main.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug)]
 pub struct Position {
     pub span: Span,
     /// The class of the method, or the library of the main.
@@ -19,7 +19,19 @@ pub struct Position {
 #[derive(Default)]
 pub struct Sites(Vec<(Position, Site)>);
 
+impl Position {
+    /// Whether it is outside the libraries that are embedded in the compiler.
+    pub fn is_users(&self) -> bool {
+        self.span.file.get().is_some_and(|file| !file.embedded)
+    }
+}
+
 impl Sites {
+    /// Each site from 1 on, and its caller.
+    pub fn all(&self) -> impl Iterator<Item = (Position, Site)> {
+        self.0.iter().copied()
+    }
+
     pub fn add(&mut self, position: Position, caller: Site) -> Site {
         self.0.push((position, caller));
         Site(self.0.len() as u32)

@@ -8,11 +8,10 @@ use l42_runtime::{ClassId, Kind, Shape, helpers, natives};
 
 use super::body::{Body, Flow, Operand};
 use super::classes::Class;
-use super::handles::OpaqueValue;
+use super::constants::Constant;
 use super::methods::Callee;
 use super::records::Field;
 use crate::library::Mdf;
-use crate::meta;
 use crate::names::Symbol;
 
 impl Body<'_> {
@@ -141,10 +140,7 @@ impl Body<'_> {
         let word = match class.shape {
             Shape::String => self.string(""),
             Shape::Number => self.reference(small_integer(0)),
-            Shape::Handle => {
-                let value = meta::initial(kind.name()).or_else(|| self.fail("no such factory"))?;
-                self.handle(OpaqueValue(value))
-            }
+            Shape::Handle => self.constant(Constant::Initial(kind)),
             Shape::Object if kind.has_mutable_factory() => {
                 let size = l42_runtime::Class { kind: Some(kind), ..Default::default() }.size();
                 let layout = Layout { class: class.mir_id(), size, fields: Vec::new() };

@@ -12,6 +12,7 @@ use l42_runtime::{ClassId, Shape, Word};
 
 use super::body::{Body, Operand};
 use super::classes::{Class, Ty};
+use super::constants::Constant;
 use crate::library::Mdf;
 
 impl Body<'_> {
@@ -36,7 +37,7 @@ impl Body<'_> {
         if !operand.ty.needs_box() {
             self.word(operand)
         } else if class.id == ClassId::VOID {
-            self.reference(self.lowering.classes.runtime.void())
+            self.constant(Constant::Void)
         } else {
             let word = self.word(operand);
             self.wrap(class.id, word)
@@ -108,11 +109,16 @@ impl Body<'_> {
     }
 
     pub fn class_object(&mut self, class: &Class) -> Value {
-        self.reference(self.lowering.classes.runtime.class_object(class.id))
+        self.constant(Constant::ClassObject(class.id))
     }
 
     pub fn string(&mut self, text: &str) -> Value {
-        self.reference(self.lowering.classes.runtime.constant_string(text))
+        self.constant(Constant::String(text.to_owned()))
+    }
+
+    pub fn constant(&mut self, constant: Constant) -> Value {
+        let word = self.lowering.classes.constants.word(constant);
+        self.reference(word)
     }
 
     pub fn reference(&mut self, word: Word) -> Value {

@@ -6,6 +6,7 @@
 mod claims;
 mod embedded;
 mod enter;
+mod entry_point;
 mod flag_typed;
 mod init;
 mod members;
@@ -18,6 +19,7 @@ pub mod standalone;
 
 use std::sync::{Arc, Mutex};
 
+pub use self::entry_point::entry_point;
 use self::flag_typed::{Untyped, untrusted_classes};
 pub use self::init::init;
 use self::open::Opened;
@@ -55,6 +57,14 @@ pub trait Observer {
     /// Whether to run a main of type `Void`. Such a main defines `{}` either way.
     fn runs_void(&self, _place: Place) -> bool {
         true
+    }
+
+    /// `name = main`, in the library at `here`, is not run. `main` has the type `Library`.
+    fn skipped(&mut self, _program: &Program, _here: Place, _name: ClassName, _main: &Expr) {}
+
+    /// The top library is compiled.
+    fn end(&mut self, _program: &Program) -> Result<(), Failure> {
+        Ok(())
     }
 
     /// `place`, in the top library, is compiled.
@@ -102,7 +112,9 @@ impl<'a> MainLoop<'a> {
         if let Some(code) = self.engine.jit().export_code() {
             self.libraries.cache().write(CODE, &code);
         }
-        result
+        let library = result?;
+        self.observer.end(&lock(&self.program))?;
+        Ok(library)
     }
 
     pub fn program(&self) -> &Mutex<Program> {
@@ -153,6 +165,7 @@ impl<'a> MainLoop<'a> {
             prepared
         };
         let result = if prepared.is_void && !self.observer.runs_void(place) {
+            self.observer.skipped(&lock(&self.program), here, name, &prepared.expr);
             Lib::new(Library::empty(value.span))
         } else {
             self.engine.run(here, name, &prepared.expr).map_err(Failure::Uncaught)?

@@ -39,8 +39,8 @@ impl Interpreter<'_> {
                 let site = self.shared.lowering().native_site(class, callee.result.class);
                 self.native(callee, site, arguments, |words| self.context.invoke(operation, words))
             }
-            Implementation::Compiler(_) => {
-                let site = self.shared.lowering().hosted_site(callee);
+            Implementation::Compiler(operator) => {
+                let site = self.shared.lowering().hosted_site(callee, operator);
                 self.native(callee, site, arguments, |words| self.context.invoke_hosted(words))
             }
             Implementation::Interface | Implementation::Foreign => {

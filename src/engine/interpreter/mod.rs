@@ -19,6 +19,7 @@ use crate::lower::classes::Class;
 use crate::lower::handles::LibraryValue;
 use crate::lower::sites::Position;
 use crate::names::{ClassName, Path, Place, Selector, Symbol};
+use crate::selector;
 use crate::source::Span;
 
 pub struct Interpreter<'a> {
@@ -93,19 +94,19 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Evaluates a main of the library at `here`.
-    pub fn main(&self, here: Place, main: &Expr) -> std::result::Result<Word, Thrown> {
+    pub fn main(&self, here: Place, main: &Expr) -> std::result::Result<Word, Thrown<Position>> {
         let result = self.with_slots(0, |slots| {
             self.expr(&Scope { names: &[], slots, outer: None, place: here, method: None }, main)
         });
         result.map(|library| self.own_word(library)).map_err(|abrupt| self.thrown(abrupt))
     }
 
-    /// The word that a method without parameters gives for `object`, unless it throws.
-    pub fn ask(&self, object: Word, selector: Selector) -> Option<Word> {
-        self.send(selector, &[self.unbox(object)]).ok().map(|result| self.own_word(result))
+    /// What `toS()` gives for `object`, unless it throws.
+    pub fn to_s(&self, object: Word) -> Option<Word> {
+        self.send(selector!("toS"), &[self.unbox(object)]).ok().map(|text| self.own_word(text))
     }
 
-    fn thrown(&self, abrupt: Abrupt) -> Thrown {
+    fn thrown(&self, abrupt: Abrupt) -> Thrown<Position> {
         let (kind, value) = match abrupt {
             Abrupt::Limit(message) => (ThrowKind::Limit, Ok(message)),
             Abrupt::Throw(Throw::Error, value) => (ThrowKind::Error, self.object(value)),
