@@ -3,6 +3,9 @@
 //! A program is `NAME.L42`, or a folder `NAME` with a `This.L42`. `NAME.out` is its whole standard
 //! output, but for the URLs in `Test` records. If it fails, `NAME.err` starts with `exit N`, and
 //! each of its other lines must occur in standard error.
+//!
+//! A program that compiles is also run in each of the [`WAYS`], as the test `NAME@WAY`. One that
+//! is too long for the slow ways says so in a comment that starts with `// Large:`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -10,15 +13,49 @@ use std::process::Command;
 
 use libtest_mimic::{Arguments, Failed, Trial};
 
+/// A way to run a program.
+struct Way {
+    name: &'static str,
+    command: &'static [&'static str],
+    /// How many allocations there are between collections, if the heap is not to decide.
+    collects_every: Option<&'static str>,
+    is_slow: bool,
+}
+
+const PLAIN: Way = Way { name: "", command: &["run"], collects_every: None, is_slow: false };
+const WAYS: [Way; 5] = [
+    Way { name: "@interp", command: &["run", "--engine", "interp"], is_slow: true, ..PLAIN },
+    Way { name: "@quick", command: &["run", "--engine", "quick", "--verify"], ..PLAIN },
+    Way { name: "@full", command: &["run", "--engine", "full", "--verify"], ..PLAIN },
+    Way { name: "@jit", command: &["jit"], ..PLAIN },
+    Way {
+        name: "@collect",
+        command: &["run", "--hot-after", "3"],
+        collects_every: Some("20"),
+        is_slow: true,
+    },
+];
+
 fn main() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let topics = entries(&root.join("tests/language")).into_iter().chain([root.join("examples")]);
-    let programs = topics.flat_map(|topic| entries(&topic)).filter(|path| is_program(path));
-    let trials = programs.map(|program| {
+    let mut trials = Vec::new();
+    for program in topics.flat_map(|topic| entries(&topic)).filter(|path| is_program(path)) {
         let name = program.strip_prefix(root).unwrap().with_extension("").display().to_string();
-        Trial::test(name.trim_start_matches("tests/language/"), move || check(&program))
-    });
-    libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit();
+        let read = |path: PathBuf| {
+            String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned()
+        };
+        let failure = read(program.with_extension("err"));
+        let runs = failure.is_empty() || failure.starts_with("exit 1");
+        let is_large =
+            (read(program.clone()) + &read(program.join("This.L42"))).contains("// Large:");
+        let others = WAYS.iter().filter(|way| runs && !(way.is_slow && is_large));
+        for way in [&PLAIN].into_iter().chain(others) {
+            let (name, program) = (name.trim_start_matches("tests/language/"), program.clone());
+            trials.push(Trial::test(format!("{name}{}", way.name), move || check(&program, way)));
+        }
+    }
+    libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 
 fn entries(folder: &Path) -> Vec<PathBuf> {
@@ -32,17 +69,18 @@ fn is_program(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "L42") || path.join("This.L42").is_file()
 }
 
-fn check(program: &Path) -> Result<(), Failed> {
+fn check(program: &Path, way: &Way) -> Result<(), Failed> {
     let read = |extension| fs::read_to_string(program.with_extension(extension)).ok();
     let (expected, failure) = (read("out"), read("err"));
     if expected.is_none() && failure.is_none() {
         return Err("the program has neither a .out nor a .err file".into());
     }
     let output = Command::new(env!("CARGO_BIN_EXE_l42"))
-        .arg("run")
+        .args(way.command)
         .arg(program)
         .env("L42_CACHE_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"))
         .env("NO_COLOR", "1")
+        .envs(way.collects_every.map(|count| ("L42_GC_STRESS", count)))
         .output()?;
     let (stdout, stderr) = (String::from_utf8(output.stdout)?, String::from_utf8(output.stderr)?);
     let mut wanted = failure.as_deref().unwrap_or("exit 0").lines();
