@@ -79,7 +79,7 @@ impl Context {
             let waiters = &self.runtime().lazy_waiters;
             let is_pending =
                 |_: &mut ()| slot.load(Acquire) == state | AWAITED && !self.is_cancelled();
-            self.blocking(|| drop(wait_while(&waiters.filled, lock(&waiters.mutex), is_pending)));
+            self.lend_core(|| drop(wait_while(&waiters.filled, lock(&waiters.mutex), is_pending)));
         }
     }
 

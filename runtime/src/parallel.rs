@@ -28,6 +28,8 @@ const MAX_DEPTH: usize = 6;
 const TICK: Duration = Duration::from_micros(50);
 /// Beyond this many unstarted eager caches, new ones are left to be computed on demand.
 const MAX_EAGER: usize = 4096;
+/// How long the reader of a log waits for eager caches.
+const SETTLE: Duration = Duration::from_millis(50);
 /// The stack of a pool thread, unless the options ask for more.
 const STACK_SIZE: usize = 64 << 20;
 
@@ -50,7 +52,7 @@ struct Board {
     /// How the branches that other threads took have ended. A thrown object is pinned.
     results: FxHashMap<u64, Option<Thrown>>,
     /// Pool threads that have a job, those of them whose job is an eager cache, and threads of any
-    /// kind that wait for a branch.
+    /// kind that wait for another.
     busy: usize,
     speculating: usize,
     waiting: usize,
@@ -98,19 +100,43 @@ impl Context {
 
     fn await_branch(&self, number: u64) -> Result<()> {
         let (runtime, workers) = (self.runtime(), &self.runtime().workers);
-        let thrown = self.blocking(|| {
-            let mut board = lock(&workers.board);
-            board.waiting += 1;
-            runtime.send_scout(&mut board);
-            let mut board =
-                wait_while(&workers.finished, board, |board| !board.results.contains_key(&number));
-            board.waiting -= 1;
-            board.results.remove(&number).flatten()
+        let thrown = self.lend_core(|| {
+            let is_running = |board: &mut Board| !board.results.contains_key(&number);
+            wait_while(&workers.finished, lock(&workers.board), is_running)
+                .results
+                .remove(&number)
+                .flatten()
         });
         thrown.map_or(Ok(()), |thrown| {
             runtime.unpin(thrown.object());
             Err(thrown)
         })
+    }
+
+    /// Runs `wait`, which waits for another thread, while a third one may use this core.
+    pub(crate) fn lend_core<R>(&self, wait: impl FnOnce() -> R) -> R {
+        let runtime = self.runtime();
+        self.blocking(|| {
+            let mut board = lock(&runtime.workers.board);
+            board.waiting += 1;
+            runtime.send_scout(&mut board);
+            drop(board);
+            let result = wait();
+            lock(&runtime.workers.board).waiting -= 1;
+            result
+        })
+    }
+
+    /// Gives the eager caches that have been started a moment to finish. In the reference they are
+    /// quick next to everything else, and a program can see that through a log.
+    pub(crate) fn settle_eager_caches(&self) {
+        let workers = &self.runtime().workers;
+        if workers.pool.get().is_some() && self.speculation.get().is_none() {
+            let is_busy = |board: &mut Board| board.speculating > 0 || !board.eager.is_empty();
+            self.lend_core(|| {
+                drop(workers.finished.wait_timeout_while(lock(&workers.board), SETTLE, is_busy))
+            });
+        }
     }
 
     /// Starts to fill the lazy slot of an immutable object in the background.
@@ -270,8 +296,11 @@ fn run(cx: &Context, job: Job) -> Option<Thrown> {
             .err()
             .inspect(|thrown| cx.runtime().pin(thrown.object())),
         Some(offset) => {
-            // A failure stays in the slot for whoever asks.
-            let _ = cx.lazy_field(Object(job.argument), offset, job.code, false);
+            let object = Object(job.argument);
+            if object.get(offset) == 0 {
+                // A failure stays in the slot for whoever asks.
+                let _ = cx.lazy_field(object, offset, job.code, false);
+            }
             cx.runtime().unpin(job.argument);
             None
         }

@@ -27,6 +27,21 @@ impl Mapping {
         self.start
     }
 
+    /// Asks for huge pages from `offset` on, which spare page faults and misses of the TLB.
+    pub fn prefer_huge_pages(&self, offset: usize) {
+        #[cfg(target_os = "linux")]
+        if offset < self.size {
+            // SAFETY: the range is in this mapping, and the advice changes no contents.
+            unsafe {
+                libc::madvise(
+                    (self.start + offset) as *mut libc::c_void,
+                    self.size - offset,
+                    libc::MADV_HUGEPAGE,
+                )
+            };
+        }
+    }
+
     /// Gives the memory at these offsets back to the system. Returns whether it now reads as zero.
     ///
     /// # Safety

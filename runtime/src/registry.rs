@@ -71,6 +71,7 @@ impl Registry {
         entry.class.store(Box::into_raw(Box::new(class)), Ordering::Release);
     }
 
+    #[inline]
     pub fn class(&self, id: ClassId) -> &Class {
         static UNDEFINED: OnceLock<Class> = OnceLock::new();
         // SAFETY: the pointer is null or a box that lives as long as the table.

@@ -3,14 +3,14 @@
 //! An object's hash covers its label and the hashes of its children. A child from which a cycle can
 //! be reached counts as a constant, which keeps the hash equal for all unrollings.
 
-use super::slots::canonical;
+use super::slots::{Slot, canonical, field_slots};
 use crate::abi::Word;
 use crate::class::Shape;
 use crate::context::Context;
 use crate::object::{Object, flag};
 use crate::values::string::Text;
 use rustc_hash::{FxHashSet, FxHasher};
-use std::hash::{Hash, Hasher};
+use std::hash::Hasher;
 
 /// Data up to this deep is hashed without a stack on the side.
 const RECURSION: usize = 12;
@@ -24,28 +24,25 @@ pub fn hash_value(cx: &Context, shape: Shape, word: Word) -> u32 {
     let Some(object) = Object::from_reference(word).filter(|_| shape.is_reference()) else {
         return finish(canonical(shape, word));
     };
-    match object.flags() & (flag::HASH | flag::CYCLIC) {
-        0 if shape == Shape::String => hash_string(object),
-        flags if flags != 0 && flags & flag::CYCLIC == 0 => flags,
+    match cached(object) {
+        None if shape == Shape::String => hash_string(object),
+        Some(cached) if cached & flag::CYCLIC == 0 => cached,
         _ => hash_object(cx, object),
     }
 }
 
 /// Like [`hash_value`], for any object.
 pub fn hash_object(cx: &Context, object: Object) -> u32 {
-    if !hash_shallow(cx, object, RECURSION) {
-        hash_deep(cx, object);
+    match hash_shallow(cx, object, RECURSION).unwrap_or_else(|| hash_deep(cx, object)) {
+        cached if cached & flag::CYCLIC == 0 => cached,
+        _ => refine(cx, object, CYCLIC_DEPTH),
     }
-    refine(cx, object, CYCLIC_DEPTH)
 }
 
 fn hash_string(string: Object) -> u32 {
     let mut hasher = FxHasher::default();
     hasher.write(Text::from_word(string.0).as_str().as_bytes());
-    let hash = finish(hasher.finish());
-    // A plain store may lose a racing `NORMAL`, which a string then simply gets again.
-    string.set32(4, string.flags() | hash);
-    hash
+    remember(string, finish(hasher.finish()))
 }
 
 fn finish(hash: u64) -> u32 {
@@ -53,49 +50,63 @@ fn finish(hash: u64) -> u32 {
     (((low ^ high) >> 32) as u32 & flag::HASH).max(8)
 }
 
-fn is_hashed(object: Object) -> bool {
-    object.has(flag::HASH)
+/// The hash and the flag `CYCLIC`, if they are known.
+#[inline]
+fn cached(object: Object) -> Option<u32> {
+    Some(object.flags() & (flag::HASH | flag::CYCLIC)).filter(|&cached| cached != 0)
 }
 
-fn hash_shallow(cx: &Context, object: Object, depth: usize) -> bool {
-    is_hashed(object)
-        || (depth > 0 && cx.children(object).all(|child| hash_shallow(cx, child, depth - 1)) && {
-            record(cx, object);
-            true
-        })
+#[inline]
+fn remember(object: Object, cached: u32) -> u32 {
+    if cached & flag::CYCLIC == 0 {
+        // A plain store may lose a racing `NORMAL`. Outside a cycle, the table restores it.
+        object.set32(4, object.flags() | cached);
+    } else {
+        object.add_flags(cached);
+    }
+    cached
 }
 
-fn hash_deep(cx: &Context, root: Object) {
+fn hash_shallow(cx: &Context, object: Object, depth: usize) -> Option<u32> {
+    cached(object)
+        .or_else(|| compute(cx, object, |child| hash_shallow(cx, child, depth.checked_sub(1)?)))
+}
+
+#[inline(never)]
+fn hash_deep(cx: &Context, root: Object) -> u32 {
     let mut open = FxHashSet::from_iter([root]);
     let mut stack = vec![(root, cx.children(root))];
     while let Some((object, children)) = stack.last_mut() {
-        if let Some(child) = children.find(|&child| !is_hashed(child) && open.insert(child)) {
+        if let Some(child) = children.find(|&child| cached(child).is_none() && open.insert(child)) {
             stack.push((child, cx.children(child)));
         } else {
-            record(cx, *object);
+            // A child that has no hash yet is an ancestor, and so lies on a cycle.
+            compute(cx, *object, |child| cached(child).or(Some(flag::CYCLIC)));
             stack.pop();
         }
     }
+    cached(root).unwrap_or_default()
 }
 
-/// A child that has no hash yet is an ancestor, and so lies on a cycle.
-fn record(cx: &Context, object: Object) {
-    if Text::is_string(object) {
-        hash_string(object);
-        return;
-    }
-    let (mut hasher, mut cyclic) = (cx.hash_label(object), 0);
-    for slot in cx.slots(object) {
-        slot.label().hash(&mut hasher);
-        match slot.child().map(Object::flags) {
-            Some(flags) if flags & flag::HASH == 0 || flags & flag::CYCLIC != 0 => {
-                cyclic = flag::CYCLIC
-            }
-            Some(flags) => hasher.write_u32(flags & flag::HASH),
-            None => {}
-        }
-    }
-    object.add_flags(finish(hasher.finish()) | cyclic);
+/// Hashes an object, unless `of_child` gives up.
+#[inline(always)]
+fn compute(cx: &Context, object: Object, of_child: impl Fn(Object) -> Option<u32>) -> Option<u32> {
+    let step = |(hash, cyclic): (u64, u32), slot: Slot| {
+        let (word, cyclic) = match slot.child() {
+            None => (canonical(slot.shape, slot.word), cyclic),
+            Some(child) => match of_child(child)? {
+                cached if cached & flag::CYCLIC == 0 => (cached.into(), cyclic),
+                _ => (0, flag::CYCLIC),
+            },
+        };
+        Some(((hash.rotate_left(26) ^ word).wrapping_mul(0xf135_7aea_2e62_a9c5), cyclic))
+    };
+    let (hash, cyclic) = match cx.record_fields(object) {
+        Some(fields) => field_slots(object, fields).try_fold((object.class().0.into(), 0), step)?,
+        None if Text::is_string(object) => return Some(hash_string(object)),
+        None => cx.slots(object).try_fold((cx.hash_label(object).finish(), 0), step)?,
+    };
+    Some(remember(object, finish(hash) | cyclic))
 }
 
 /// Mixes in what the cached hash of a cyclic object leaves out nearby.
@@ -106,7 +117,7 @@ fn refine(cx: &Context, object: Object, depth: usize) -> u32 {
     }
     cx.children(object).take(CYCLIC_WIDTH).fold(own, |hash, child| {
         // Another thread may have hashed the parent and still be on its way back to this child.
-        if !is_hashed(child) {
+        if cached(child).is_none() {
             hash_deep(cx, child);
         }
         finish(u64::from(hash) << 32 | u64::from(refine(cx, child, depth - 1)))

@@ -67,6 +67,7 @@ impl Context {
                 _ => Item::Object(object),
             },
             Shape::Object | Shape::Interface => Item::Object(object),
+            Shape::Handle => Item::Handle(word),
             _ => Item::Value(shape, word),
         };
         (item, opts)
@@ -83,6 +84,8 @@ enum Item {
     Empty,
     /// Printed in full each time. With the shape `Object`, it is a string builder.
     Value(Shape, Word),
+    /// A `Name`, an `Info` or the like. In the reference it is an object around a native value.
+    Handle(Word),
     Object(Object),
 }
 
@@ -107,6 +110,7 @@ fn number(cx: &Context, root: Object) -> (Vec<Object>, FxHashMap<Object, usize>)
         for (slot, item) in cx.items(object) {
             match item {
                 Item::Empty => {}
+                Item::Handle(_) => numbering.next += 1,
                 Item::Object(child) => numbering.add(child),
                 Item::Value(shape, word) => {
                     numbering.next +=
@@ -249,6 +253,7 @@ impl<'a> Printer<'a> {
         match item {
             Item::Empty => *text += "<>",
             Item::Value(shape, word) => *text += &value_text(shape, word),
+            Item::Handle(word) => text.extend(["(", &value_text(Shape::Handle, word), ")"]),
             Item::Object(object) if self.met.insert(object) && width < MAX_WIDTH => {
                 self.open(text, pending, object, shape == Shape::Interface);
             }
@@ -268,19 +273,21 @@ impl<'a> Printer<'a> {
         with_name: bool,
     ) {
         let (cx, class) = (self.cx, self.cx.class(object.class()));
-        let name = if with_name || object.has(flag::CLASS_OBJECT) {
-            &self.names[&object.class()]
-        } else {
-            ""
-        };
+        // The class object of a class without state is also its one instance.
+        let is_class =
+            object.has(flag::CLASS_OBJECT) && (class.kind.is_some() || !class.fields.is_empty());
+        let name = if with_name || is_class { &self.names[&object.class()] } else { "" };
         let slots: Vec<_> = cx.slots(object).collect();
         let (open, close, width) = match class.kind {
-            _ if object.has(flag::CLASS_OBJECT) => ("", "", 0),
+            _ if is_class => ("", "", 0),
             None => ("(", ")", 7 * slots.len()),
             Some(Kind::List) => ("[", "]", 6 * slots.len() + 3),
             Some(Kind::HIMap | Kind::HMMap | Kind::HSet) => ("{", "}", 3 * slots.len() + 3),
             Some(Kind::Opt) if slots[0].word == 0 => ("", "", 0),
             Some(Kind::Opt) => ("<", "", 0),
+            Some(kind) if kind.shape(object.class()) == Shape::Handle => {
+                return text.extend([name, "(", &value_text(Shape::Handle, slots[0].word), ")"]);
+            }
             Some(_) => {
                 let value =
                     slots.first().map_or((Shape::Object, object.0), |slot| (slot.shape, slot.word));

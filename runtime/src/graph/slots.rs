@@ -30,12 +30,19 @@ impl<'a> Slot<'a> {
         Slot { shape, word: place.load(Acquire), mutable: false, place: Some(place) }
     }
 
+    #[inline]
+    fn field(object: Object, index: usize, field: &Field) -> Slot<'a> {
+        Slot::at(field.shape, object.word(abi::PAYLOAD + 8 * index as u32))
+    }
+
     /// The object that it points to.
+    #[inline]
     pub fn child(self) -> Option<Object> {
         Object::from_reference(self.word).filter(|_| self.shape.is_reference())
     }
 
     /// What tells it from other slots, apart from the contents of its child.
+    #[inline]
     pub fn label(self) -> (Option<Word>, bool) {
         (self.child().is_none().then(|| canonical(self.shape, self.word)), self.mutable)
     }
@@ -49,6 +56,7 @@ impl<'a> Slot<'a> {
 }
 
 /// Narrow values without their high bits, and all NaNs as one.
+#[inline]
 pub fn canonical(shape: Shape, word: Word) -> Word {
     match shape {
         Shape::Unit => 0,
@@ -98,6 +106,14 @@ impl Context {
         Slots { view, next: range.start, end: range.end }
     }
 
+    /// The fields of an instance of a class that is not native, which most objects are. Their label
+    /// is just their class.
+    #[inline]
+    pub(super) fn record_fields(&self, object: Object) -> Option<&[Field]> {
+        let class = self.class(object.class());
+        (!class.fields.is_empty() && !object.has(flag::CLASS_OBJECT)).then_some(&class.fields)
+    }
+
     pub(super) fn children(&self, object: Object) -> impl Iterator<Item = Object> {
         self.slots(object).filter_map(Slot::child)
     }
@@ -140,14 +156,21 @@ impl Context {
         right: Object,
         mut related: impl FnMut(Object, Object) -> bool,
     ) -> bool {
-        if !self.same_label(left, right) {
-            return false;
-        }
-        let mut others = self.slots(right);
         let mut matches = |slot: Slot, other: Slot| {
             slot.label() == other.label()
                 && slot.child().zip(other.child()).is_none_or(|(a, b)| related(a, b))
         };
+        if let Some(fields) = self.record_fields(left) {
+            return right.class() == left.class()
+                && !right.has(flag::CLASS_OBJECT)
+                && field_slots(left, fields)
+                    .zip(field_slots(right, fields))
+                    .all(|(slot, other)| matches(slot, other));
+        }
+        if !self.same_label(left, right) {
+            return false;
+        }
+        let mut others = self.slots(right);
         self.slots(left).all(|slot| others.next().is_some_and(|other| matches(slot, other)))
             && others.next().is_none()
     }
@@ -155,6 +178,12 @@ impl Context {
     fn is_builder(&self, class: ClassId) -> bool {
         self.class(class).kind == Some(Kind::StringBuilder)
     }
+}
+
+/// The slots of a record, faster than through [`Slots`].
+#[inline]
+pub fn field_slots(object: Object, fields: &[Field]) -> impl Iterator<Item = Slot<'_>> {
+    fields.iter().enumerate().map(move |(index, field)| Slot::field(object, index, field))
 }
 
 /// Both layouts of a string are one class.
@@ -171,9 +200,7 @@ impl<'a> Iterator for Slots<'a> {
             let index = self.next;
             self.next += 1;
             return Some(match self.view {
-                View::Fields(object, fields) => {
-                    Slot::at(fields[index].shape, object.word(abi::PAYLOAD + 8 * index as u32))
-                }
+                View::Fields(object, fields) => Slot::field(object, index, &fields[index]),
                 View::Payload(object, shape) => Slot::at(shape, object.word(abi::PAYLOAD)),
                 View::List(list) if list.element.is_reference() => Slot {
                     mutable: list.is_mutable(index),

@@ -12,6 +12,8 @@ const GRANULE: usize = 16;
 const MIN_BUDGET: usize = 4 << 20;
 /// A heap may triple before it is collected until it holds this much; after that it may double.
 const SMALL_HEAP: usize = 32 << 20;
+/// So much of the heap has ordinary pages, which keeps small programs small.
+const SMALL_PAGES: usize = 512 << 10;
 
 /// Where the heap and its mark bytes are.
 #[derive(Clone, Copy)]
@@ -111,6 +113,7 @@ impl Space {
             let mappings = Mapping::new(size).zip(Mapping::new(size / GRANULE));
             // Under a limit on address space, leave as much again for stacks and the compiler.
             if let Some((memory, marks)) = mappings.filter(|_| Mapping::new(size).is_some()) {
+                memory.prefer_huge_pages(SMALL_PAGES);
                 return Space {
                     region: Region { start: memory.start(), size, marks: marks.start() },
                     memory,

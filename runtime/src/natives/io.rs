@@ -11,6 +11,7 @@ table! { pub TRUSTED_IO:
         lock(&call.runtime().logs).entry(name.into()).or_default().push_str(text);
     "clearLog" "(String) -> Void" Hidden |call, _io: (), name: &str| drop(lock(&call.runtime().logs).remove(name));
     "#$readLog" "(String) -> String" Hidden |call, _io: (), name: &str| {
+        call.settle_eager_caches();
         let text = lock(&call.runtime().logs).get(name).cloned();
         call.new_string(&text.unwrap_or_default())?
     };

@@ -117,9 +117,22 @@ table! { pub NON_DETERMINISTIC_ERROR:
 #[inline]
 fn find(text: &str, part: &str) -> Option<usize> {
     match part.as_bytes() {
-        &[byte] => memchr::memchr(byte, text.as_bytes()),
+        &[byte] => {
+            match text.as_bytes().first_chunk().map(|&start| position_in_word(start, byte)) {
+                Some(position @ 0..8) => Some(position),
+                _ => memchr::memchr(byte, text.as_bytes()),
+            }
+        }
         bytes => memmem::find(text.as_bytes(), bytes),
     }
+}
+
+/// The index of the first `byte` among eight, or 8. Separators are usually that near.
+#[inline]
+fn position_in_word(bytes: [u8; 8], byte: u8) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    let differences = u64::from_le_bytes(bytes) ^ (ONES * u64::from(byte));
+    (differences.wrapping_sub(ONES) & !differences & (ONES << 7)).trailing_zeros() as usize / 8
 }
 
 /// The text before and from the character with this index, which may be the length.

@@ -6,6 +6,7 @@
 //! holes in the middle, access by index goes through a list of positions that is made on demand.
 
 use super::list::buffer_class;
+use super::string::Text;
 use crate::abi::{ClassId, Word};
 use crate::class::{Kind, Shape};
 use crate::context::Context;
@@ -94,7 +95,7 @@ impl Map {
     }
 
     /// The position of `key`.
-    #[inline]
+    #[inline(always)]
     pub fn find(self, cx: &Context, key: Word) -> Option<usize> {
         if self.count() == 0 {
             return None;
@@ -162,21 +163,27 @@ impl Map {
     }
 
     /// The slot that has `key`, or else the empty one where the search ended.
-    #[inline]
+    #[inline(always)]
     fn search(self, cx: &Context, key: Word, hash: u32) -> std::result::Result<usize, usize> {
+        if self.key == Shape::String {
+            let is_key = |position| {
+                Text::from_word(self.key_at(position).load(Acquire)).equals(Text::from_word(key))
+            };
+            return self.probe(hash, is_key);
+        }
         self.probe(hash, |position| {
             graph::values_equal(cx, self.key, self.key_at(position).load(Acquire), key)
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn probe(
         self,
         hash: u32,
         is_wanted: impl Fn(usize) -> bool,
     ) -> std::result::Result<usize, usize> {
         let slots = self.slots();
-        let mut slot = self.home(hash);
+        let mut slot = home(hash, slots.len());
         while slots[slot] != 0 {
             if (slots[slot] >> 32) as u32 == hash && is_wanted(slots[slot] as u32 as usize) {
                 return Ok(slot);
@@ -201,7 +208,7 @@ impl Map {
         let mask = slots.len() - 1;
         let mut slot = (empty + 1) & mask;
         while slots[slot] != 0 {
-            let home = self.home((slots[slot] >> 32) as u32);
+            let home = home((slots[slot] >> 32) as u32, slots.len());
             if slot.wrapping_sub(home) & mask >= slot.wrapping_sub(empty) & mask {
                 slots[empty] = slots[slot];
                 empty = slot;
@@ -225,11 +232,6 @@ impl Map {
         self.object.set(POSITIONS, 0);
     }
 
-    /// The slot where the search for `hash` starts. The high bits of a hash are the good ones.
-    fn home(self, hash: u32) -> usize {
-        (hash as usize * 2 * self.capacity()) >> 32
-    }
-
     fn position_in(self, slot: usize) -> usize {
         self.slots()[slot] as u32 as usize
     }
@@ -240,10 +242,16 @@ impl Map {
     }
 
     fn slots<'a>(self) -> &'a mut [Word] {
-        self.object.child(TABLE).data_mut(2 * self.capacity())
+        let table = self.object.child(TABLE);
+        table.data_mut(2 * table.get32(CAPACITY) as usize)
     }
 
     fn hashes<'a>(self) -> &'a mut [u32] {
         self.object.child(TABLE).data_range(4 * self.capacity(), self.capacity())
     }
+}
+
+/// The slot where the search for `hash` starts. The high bits of a hash are the good ones.
+fn home(hash: u32, slots: usize) -> usize {
+    (hash as usize * slots) >> 32
 }

@@ -119,13 +119,15 @@ impl Text {
 
     #[inline]
     pub fn equals(self, other: Text) -> bool {
-        let (left, right) = (self.as_str().as_bytes(), other.as_str().as_bytes());
-        if left.len() > 16 || left.len() != right.len() {
-            return left == right;
+        let bytes = self.0.get32(BYTES);
+        let same = |index| self.0.item(index).load(Relaxed) == other.0.item(index).load(Relaxed);
+        // A short ASCII string holds its own bytes, and only zeros after them up to the next word.
+        match bytes {
+            _ if bytes != other.0.get32(BYTES) => false,
+            1..=8 if self.is_ascii() => same(0),
+            9..=16 if self.is_ascii() => same(0) && same(1),
+            _ => self.as_str() == other.as_str(),
         }
-        // A short string holds its own bytes, and only zeros after them up to the next word.
-        (0..left.len().div_ceil(8))
-            .all(|index| self.0.item(index).load(Relaxed) == other.0.item(index).load(Relaxed))
     }
 
     /// The number of characters.
@@ -147,9 +149,11 @@ impl Text {
     /// Where the character with this index starts. The index may be the length.
     #[inline]
     pub fn byte_offset(self, index: usize) -> usize {
-        if self.is_ascii() {
-            return index;
-        }
+        if self.is_ascii() { index } else { self.look_up_offset(index) }
+    }
+
+    #[inline(never)]
+    fn look_up_offset(self, index: usize) -> usize {
         let text = self.as_str();
         let start = self.table().get(index / STRIDE).map_or(text.len(), |&start| start as usize);
         text[start..]
@@ -161,9 +165,11 @@ impl Text {
     /// The index of the character that starts at this byte.
     #[inline]
     pub fn character_index(self, offset: usize) -> usize {
-        if self.is_ascii() {
-            return offset;
-        }
+        if self.is_ascii() { offset } else { self.look_up_index(offset) }
+    }
+
+    #[inline(never)]
+    fn look_up_index(self, offset: usize) -> usize {
         let entry = self.table().partition_point(|&start| start as usize <= offset) - 1;
         entry * STRIDE + self.as_str()[self.table()[entry] as usize..offset].chars().count()
     }

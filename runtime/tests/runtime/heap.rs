@@ -1,6 +1,7 @@
 use crate::support::{Random, Token, call, get, int, object, plain, set, stressed, with_options};
 use l42_runtime::natives::{self, Signature};
 use l42_runtime::{Kind, Options, Shape, Site, Word, helpers};
+use std::cell::Cell;
 use std::sync::Arc;
 
 const LINK: [(&str, Shape); 2] = [("value", Shape::Long), ("next", Shape::Object)];
@@ -87,19 +88,17 @@ fn pins_globals_and_registered_frames_are_roots() {
             .collect();
         let global = runtime.new_global();
         set(global - 8, 0, f.object(link, &[77, 0]));
-        let mut frame = vec![0; 50];
-        let slots = &raw mut frame[..];
-        let fill = || {
+        let frame = vec![Cell::new(0); 50];
+        f.cx.with_roots(&frame, || {
             // Pointers into the middle of an object count too.
-            (0..50).for_each(|index| {
-                set(slots as *mut Word as Word - 8, index, f.object(link, &[index as Word, 0]) + 12)
-            });
+            frame
+                .iter()
+                .zip(0..)
+                .for_each(|(slot, value)| slot.set(f.object(link, &[value, 0]) + 12));
             (0..5000).for_each(|_| _ = f.object(link, &[999, 0]));
-        };
-        // SAFETY: the vector outlives the call.
-        unsafe { f.cx.with_roots(slots, fill) };
+        });
         assert!(pinned.iter().map(|&at| get(at, 0)).eq(0..50));
-        assert!(frame.iter().map(|&at| get(at - 12, 0)).eq(0..50));
+        assert!(frame.iter().map(|at| get(at.get() - 12, 0)).eq(0..50));
         assert_eq!(get(get(global - 8, 0), 0), 77);
     });
 }
