@@ -1,6 +1,7 @@
 //! The command line. Only this module prints diagnostics or chooses an exit code.
 
 mod build;
+mod calculus;
 mod jit;
 mod paths;
 mod run;
@@ -44,6 +45,8 @@ enum Command {
     Build(build::Arguments),
     /// Show the coherent, typed and merely alive paths of each `C = e`
     Paths(paths::Arguments),
+    /// Run a term of Ligo core, Miniscala or POT
+    Calculus(calculus::Arguments),
 }
 
 /// The options of every command that reads a project.
@@ -79,6 +82,11 @@ enum Status {
 
 pub fn main() -> ExitCode {
     let status = Appended::find().map_or_else(run_command, run_appended);
+    let status = match Arguments::parse().command {
+        Command::Run(arguments) => run::main(arguments),
+        Command::Paths(arguments) => paths::main(arguments),
+        Command::Calculus(arguments) => calculus::main(arguments),
+    };
     ExitCode::from(match status {
         Status::Finished(code) => code,
         Status::Failed => 1,
@@ -113,11 +121,17 @@ fn run_appended(appended: Appended) -> Status {
 impl Source {
     /// Shows `failure` on standard error.
     fn report(&self, failure: &Failure) -> Status {
+        self.message_format.report(failure)
+    }
+}
+
+impl MessageFormat {
+    fn report(self, failure: &Failure) -> Status {
         let (text, status) = match failure {
             Failure::Io(message) => (format!("error: {message}\n"), Status::Usage),
             Failure::Uncaught(uncaught) => (format!("{uncaught}\n"), Status::Failed),
             Failure::Compile(errors) => {
-                let format = match self.message_format {
+                let format = match self {
                     MessageFormat::Human => Format::for_stderr(),
                     MessageFormat::Json => Format::Json,
                 };

@@ -66,7 +66,7 @@ pub fn parse_core(name: &str, text: &str) -> Result<Lib, Vec<Diagnostic>> {
 }
 
 /// Reads, decodes and registers the file `name`.
-pub(super) fn read(sources: &dyn Sources, name: &str) -> Result<FileId, LoadError> {
+pub fn read(sources: &dyn Sources, name: &str) -> Result<FileId, LoadError> {
     let bytes = sources.read(name).map_err(|error| unreadable(name, &error))?;
     decode_and_register(name, sources.url(name), sources.is_embedded(), bytes)
 }
