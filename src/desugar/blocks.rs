@@ -110,12 +110,13 @@ impl<'a> Desugarer<'a, '_> {
     ) -> Result<Typed> {
         let mut block = self.open();
         self.statement(&mut block, context, |this, inner| this.round_block(span, source, inner))?;
-        let mut result: Syms = self.returns.drain(block.returns.0..).collect();
+        let returned = self.returns.split_off(block.returns.0);
+        let mut result: Syms = returned.iter().map(|&(ty, _)| ty).collect();
         result.extend_from_slice(context.expected);
         let name = self.fresh();
         let body = half::Expr::new(span, Half::Atom(Atom::Var(name)));
         let ty = LocalType::Inferred(None, result.clone());
-        block.catches.push(half::Catch { throw: Throw::Return, ty, name, body, span });
+        block.catches.push(half::Catch { throw: Throw::Return, ty, name, body, span, returned });
         block.results = result;
         Ok(self.close(block, span, Typed::unreachable(span)))
     }
@@ -245,7 +246,7 @@ impl<'a> Desugarer<'a, '_> {
         if throw == Throw::Return {
             // The rules' `removeRets`.
             let (start, end) = block.returns;
-            let escapes = |&returned: &Sym| ty.path != Path::Any && returned != known;
+            let escapes = |&(returned, _): &(Sym, Span)| ty.path != Path::Any && returned != known;
             let escaping: Vec<_> = self.returns.drain(start..end).filter(escapes).collect();
             block.returns.1 = start + escaping.len();
             self.returns.splice(start..start, escaping);
@@ -256,7 +257,14 @@ impl<'a> Desugarer<'a, '_> {
         self.scope.pop();
         block.results.extend(body.result);
         let ty = LocalType::Written(ty);
-        block.catches.push(half::Catch { throw, ty, name, body: body.expr, span });
+        block.catches.push(half::Catch {
+            throw,
+            ty,
+            name,
+            body: body.expr,
+            span,
+            returned: vec![],
+        });
         Ok(())
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::infer::Syms;
+use crate::infer::{Sym, Syms};
 use crate::library::{Lib, Mdf, Throw, Type};
 use crate::names::{Path, Selector, Symbol};
 use crate::source::Span;
@@ -73,6 +73,9 @@ pub struct Catch {
     pub name: Symbol,
     pub body: Expr,
     pub span: Span,
+    /// For the catch of a `{..}` block, what its `return`s give. They are the first types of `ty`,
+    /// and the rest are expected of the block.
+    pub returned: Vec<(Sym, Span)>,
 }
 
 #[derive(Debug)]
@@ -87,29 +90,31 @@ impl Expr {
         Expr { kind, span }
     }
 
-    /// How often `FV` lists `name`: a loop counts double, and of several branches the busiest.
-    pub fn uses(&self, name: Symbol) -> usize {
+    /// How often `FV` lists `name`. Of several branches the busiest counts, but `in_loop` all do.
+    fn uses(&self, name: Symbol, in_loop: bool) -> usize {
+        let uses = |part: &Expr| part.uses(name, in_loop);
         let atom = |atom: &Atom| usize::from(matches!(atom, Atom::Var(x) if *x == name));
         match &self.kind {
             ExprKind::Atom(only) => atom(only),
             ExprKind::Void | ExprKind::Core(_) | ExprKind::Literal(_) => 0,
             ExprKind::Call(call) => {
-                atom(&call.receiver.0) + call.arguments.iter().map(|e| e.uses(name)).sum::<usize>()
+                atom(&call.receiver.0) + call.arguments.iter().map(uses).sum::<usize>()
             }
             ExprKind::Operator(_, operands) => operands.iter().map(|x| atom(&x.0)).sum(),
             ExprKind::Text { builder, text } if *builder == name => text.chars().count(),
             ExprKind::Text { .. } => 0,
-            ExprKind::Loop(body) => 2 * body.uses(name).min(1),
-            ExprKind::Throw(_, value) | ExprKind::Assign(_, value) => value.uses(name),
-            ExprKind::Block(block) => block.uses(name),
+            ExprKind::Loop(body) => body.uses(name, true),
+            ExprKind::Throw(_, value) | ExprKind::Assign(_, value) => uses(value),
+            ExprKind::Block(block) => block.uses(name, in_loop),
         }
     }
 }
 
 impl Block {
-    pub fn uses(&self, name: Symbol) -> usize {
+    pub fn uses(&self, name: Symbol, in_loop: bool) -> usize {
         let branches = self.catches.iter().map(|catch| &catch.body).chain([&self.result]);
-        self.declarations.iter().map(|d| d.value.uses(name)).sum::<usize>()
-            + branches.map(|branch| branch.uses(name)).max().unwrap_or(0)
+        let counts = branches.map(|branch| branch.uses(name, in_loop));
+        self.declarations.iter().map(|d| d.value.uses(name, in_loop)).sum::<usize>()
+            + if in_loop { counts.sum() } else { counts.max().unwrap_or(0) }
     }
 }

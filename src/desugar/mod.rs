@@ -59,7 +59,8 @@ struct Desugarer<'a, 'p> {
     solver: &'p mut Solver,
     here: Place,
     scope: Vec<Local>,
-    returns: Vec<Sym>,
+    /// What the `return`s that nothing has caught yet give, and where.
+    returns: Vec<(Sym, Span)>,
     literals: Vec<&'a full::Library>,
     fresh: usize,
 }
@@ -187,7 +188,7 @@ impl<'a, 'p> Desugarer<'a, 'p> {
             Full::Throw(throw, value) => {
                 let value = self.expr(value, context.expecting(&[]))?;
                 if *throw == Throw::Return {
-                    self.returns.extend(&value.result);
+                    self.returns.extend(value.result.iter().map(|&ty| (ty, value.expr.span)));
                 }
                 Ok(Typed::throw(span, *throw, value))
             }

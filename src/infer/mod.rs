@@ -135,7 +135,7 @@ impl<'p> Inference<'p> {
             if let LocalType::Inferred(None, _) = declaration.ty {
                 match ty.mdf {
                     Mdf::Read if self.may_be_immutable(&value) => ty.mdf = Mdf::Imm,
-                    Mdf::Capsule if block.uses(name) > 1 => ty.mdf = Mdf::Mut,
+                    Mdf::Capsule if block.uses(name, false) > 1 => ty.mdf = Mdf::Mut,
                     _ => {}
                 }
             }
@@ -153,11 +153,29 @@ impl<'p> Inference<'p> {
         let half::Catch { throw, name, span, .. } = *catch;
         let what =
             if throw == Throw::Return { "what this block returns" } else { "what is caught" };
-        let ty = self.local_type(&catch.ty, span, what)?;
+        let ty = self.local_type(&catch.ty, span, what);
+        let ty = ty.map_err(|error| self.stray_return(catch).unwrap_or(error))?;
         self.bind(name, &ty);
         let body = self.expr(&catch.body)?;
         self.scope.pop();
         Ok(Catch { throw, ty, name, body, span })
+    }
+
+    /// Blames the first `return` whose class suits neither its block nor the first `return`.
+    fn stray_return(&mut self, catch: &half::Catch) -> Option<Diagnostic> {
+        let LocalType::Inferred(_, types) = &catch.ty else { return None };
+        let expected = self.solver.infer(self.program, &types[catch.returned.len()..]);
+        let mut classes = Vec::new();
+        for &(ty, span) in &catch.returned {
+            classes.push((self.solver.infer(self.program, &[ty])?.1, span));
+        }
+        let wanted = expected.map_or(classes.first()?.0, |(_, class)| class);
+        let &(found, span) = classes.iter().find(|it| !self.program.is_subtype(it.0, wanted))?;
+        let error = typing::wrong_return(self.program, found, wanted, span);
+        Some(match expected {
+            Some(_) => error,
+            None => error.label(classes[0].1, "as this one has"),
+        })
     }
 
     fn local_type(&mut self, ty: &LocalType, span: Span, what: &str) -> Result<Type> {
@@ -188,6 +206,7 @@ impl<'p> Inference<'p> {
         let mut known: Vec<_> = (self.solver.each_known(self.program, types).iter())
             .map(|(mdf, class)| format!("`{mdf} {class}`"))
             .collect();
+        known.sort();
         known.dedup();
         match known.is_empty() {
             true => error.help("write the type"),

@@ -162,9 +162,14 @@ impl Checker<'_> {
         let class = self.class.resolve(header.result.path);
         for ty in self.state.field_types(field, header.receiver) {
             let stored = self.class.resolve(ty.path);
-            let fits = self.program.is_subtype(stored, class)
-                && coherent_get_mdf(result, header.receiver, ty.mdf);
-            require(fits, || {
+            let suits = |receiver| {
+                self.program.is_subtype(stored, class) && coherent_get_mdf(result, receiver, ty.mdf)
+            };
+            require(suits(header.receiver), || {
+                if suits(Mdf::Capsule) {
+                    let receiver = header.receiver;
+                    return format!("cannot give a `{result}` field of a `{receiver}` receiver");
+                }
                 let (returned, held) =
                     (wording::type_name(result, class), wording::class_name(stored));
                 format!("cannot return `{returned}`, as the field can hold `{} {held}`", ty.mdf)

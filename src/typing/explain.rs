@@ -11,6 +11,7 @@ use super::terms::{Binding, BindingId, CallTerm, Compound, Role, Term, TermKind,
 use super::wording;
 use crate::diagnostics::Diagnostic;
 use crate::library::{Mdf, Throw};
+use crate::names::Selector;
 use crate::source::Span;
 
 /// The reasons, at least one, why `term` cannot have the modifier `declared`.
@@ -132,12 +133,42 @@ impl Blame<'_, '_> {
         }
         let sound = self.errors.len() == known;
         for result in &compound.results {
+            if let TermKind::Variable(variable) = result.kind
+                && sound
+                && compound.returned == Some(variable.binding)
+                && self.blames_returns(compound, need)
+            {
+                continue;
+            }
             // While the block is wrong anyway, a promotion might yet rescue a result that has
             // some modifier.
             if sound || !GREATEST.iter().any(|&mdf| self.search.has(result, mdf, boundary)) {
                 self.term(result, need);
             }
         }
+    }
+
+    /// A `{..}` block has the most general modifier of its `return`s. This blames those that do not
+    /// meet the need, and says whether there was one.
+    fn blames_returns(&mut self, block: &Compound, need: Need) -> bool {
+        let known = self.errors.len();
+        let mut pending: Vec<&Term> = block.duties.iter().map(|duty| &duty.term).collect();
+        while let Some(term) = pending.pop() {
+            match &term.kind {
+                TermKind::Call(call) => pending.extend(&call.operands),
+                TermKind::Compound(inner) if inner.returned.is_none() => {
+                    pending.extend(&inner.results);
+                    for duty in &inner.duties {
+                        match duty.role {
+                            Role::Thrown(Throw::Return) => self.term(&duty.term, need),
+                            _ => pending.push(&duty.term),
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        self.errors.len() > known
     }
 
     fn variable(&mut self, variable: Use, need: Need, span: Span) {
@@ -204,11 +235,8 @@ impl Blame<'_, '_> {
         let result = wording::type_name(header.result.mdf, call.class.resolve(header.result.path));
         let result = if header.result.mdf == Mdf::Imm { format!("imm {result}") } else { result };
         let error = Diagnostic::new(span, format!("{demand}, but {callee} returns `{result}`"));
-        let name = header.selector.name();
-        if header.result.mdf == Mdf::Read && header.parameters.is_empty() && is_mutable(need.mdf) {
-            return error.help(format!("a `mut` field is reached for update with `#{name}()`"));
-        }
-        error
+        let getter = header.parameters.is_empty().then_some(header.selector);
+        exposer_help(getter, header.result.mdf, need).into_iter().fold(error, Diagnostic::help)
     }
 
     /// "X must be `mut`".
@@ -221,8 +249,13 @@ impl Blame<'_, '_> {
     }
 }
 
-fn is_mutable(mdf: Mdf) -> bool {
-    matches!(mdf.no_fwd(), Mdf::Mut | Mdf::Lent)
+/// The advice for a value that is `found`, because it came from `getter`, and must be mutable.
+fn exposer_help(getter: Option<Selector>, found: Mdf, need: Need) -> Option<String> {
+    let name = getter?.name().as_str();
+    let is_mutable = matches!(need.mdf.no_fwd(), Mdf::Mut | Mdf::Lent);
+    (found == Mdf::Read && is_mutable && !name.starts_with('#')).then(|| {
+        format!("`{name}()` only reads; a `mut` field is reached for update with `#{name}()`")
+    })
 }
 
 fn declared_at(error: Diagnostic, binding: &Binding) -> Diagnostic {
@@ -237,7 +270,9 @@ fn redeclare(error: Diagnostic, binding: &Binding, need: Need) -> Diagnostic {
     let (name, mdf) = (binding.name, need.mdf.no_fwd());
     let mdf = if mdf == Mdf::Lent { Mdf::Mut } else { mdf };
     let class = wording::class_name(binding.class);
-    if name.is_fresh() || mdf == Mdf::Class || binding.mdf == Mdf::Class {
+    if let Some(help) = exposer_help(binding.getter, binding.mdf, need) {
+        error.help(help)
+    } else if name.is_fresh() || mdf == Mdf::Class || binding.mdf == Mdf::Class {
         error
     } else if let (Mdf::Imm, Role::Operand(_, _, 0), false) = (mdf, need.role, binding.mdf.is_fwd())
     {

@@ -27,7 +27,7 @@ pub use capsules::check_capsule_uses;
 pub use classes::{check_class, header_is_subtype};
 pub use effects::{check_bridges, is_bridge};
 pub use fork_join::shared_fork_fields;
-pub use path_errors::{missing_class, unknown_method};
+pub use path_errors::{missing_class, unknown_method, wrong_return};
 
 use crate::diagnostics::Diagnostic;
 use crate::library::{Expr, Mdf};
@@ -72,6 +72,9 @@ pub fn check_main(program: &Program, here: Place, main: &Expr) -> Result<(), Vec
 fn all_clear(mut errors: Vec<Diagnostic>) -> Result<(), Vec<Diagnostic>> {
     let Some(file) = errors.first().map(|error| error.span.file) else { return Ok(()) };
     errors.sort_by_key(|error| if error.span.file == file { error.span.start } else { u32::MAX });
-    errors.dedup_by_key(|error| error.span);
+    errors.dedup_by(|next, kept| {
+        let is_inside = next.span.file == kept.span.file && next.span.end <= kept.span.end;
+        next.span == kept.span || (is_inside && next.title == kept.title)
+    });
     Err(errors)
 }

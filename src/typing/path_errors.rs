@@ -3,7 +3,7 @@
 use super::terms::{Binding, Bindings, Role};
 use super::wording;
 use crate::diagnostics::{Diagnostic, nearest};
-use crate::library::{Library, Mdf, Method, char_selector};
+use crate::library::{Library, Mdf, Method, Throw, char_selector};
 use crate::names::{Place, Selector};
 use crate::program::Program;
 use crate::source::Span;
@@ -76,6 +76,12 @@ pub fn unknown_method(
         Some(similar) => error.help(format!("did you mean `{similar}`?")),
         None => error,
     }
+}
+
+/// Says that a `return` gives a value of the class `found`, which is not a `wanted`.
+pub fn wrong_return(program: &Program, found: Place, wanted: Place, span: Span) -> Diagnostic {
+    let mismatch = Mismatch { found, role: Role::Thrown(Throw::Return), span };
+    mismatch.report(program, &Bindings::default(), &[wanted])
 }
 
 impl Mismatch {

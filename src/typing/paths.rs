@@ -251,15 +251,21 @@ impl<'a> PathPass<'a> {
         results.extend(block.catches.iter().map(|catch| self.catch(catch, want)));
 
         let first = self.scope.bindings.next_id();
-        for Declaration { var, ty, name, span, .. } in &block.declarations {
-            self.scope.declare(Binding { var: *var, ..self.binding(*name, ty, *span) });
+        for Declaration { var, ty, name, span, value } in &block.declarations {
+            let getter = match &value.kind {
+                ExprKind::Call(call) if call.arguments.is_empty() => Some(call.selector),
+                _ => None,
+            };
+            self.scope.declare(Binding { var: *var, getter, ..self.binding(*name, ty, *span) });
         }
         let duties = self
             .guarded(&block.catches, first, |pass| pass.declarations(&block.declarations, first));
         results.insert(0, self.expr(&block.result, want));
         (0..block.declarations.len()).rev().for_each(|index| self.scope.unbind(first.plus(index)));
         let promotion = (!duties.is_empty()).then_some(outside);
-        Compound { duties, results, promotion, assigned: None }
+        let is_curly = |catch: &Catch| catch.throw == Throw::Return && catch.name.is_fresh();
+        let returned = matches!(&block.catches[..], [only] if is_curly(only)).then_some(outside);
+        Compound { duties, results, promotion, assigned: None, returned }
     }
 
     /// Runs `visit` with `catches` in force over the bindings from `first` on.
@@ -367,7 +373,7 @@ impl<'a> PathPass<'a> {
 
     fn binding(&self, name: Symbol, ty: &Type, span: Span) -> Binding {
         let class = self.here.resolve(ty.path);
-        Binding { name, mdf: ty.mdf, class, var: false, parameter: false, span }
+        Binding { name, mdf: ty.mdf, class, var: false, parameter: false, getter: None, span }
     }
 
     fn find(&mut self, name: Symbol, span: Span) -> Option<BindingId> {

@@ -40,6 +40,8 @@ pub struct Compound {
     /// For a block that can be promoted: its first binding. All earlier ones are outside it.
     pub promotion: Option<BindingId>,
     pub assigned: Option<BindingId>,
+    /// For a `{..}` block: the variable of its `catch return`.
+    pub returned: Option<BindingId>,
 }
 
 pub struct Duty {
@@ -59,6 +61,8 @@ pub struct Binding {
     pub class: Place,
     pub var: bool,
     pub parameter: bool,
+    /// The method, if its value is that of a call without arguments.
+    pub getter: Option<Selector>,
     pub span: Span,
 }
 
