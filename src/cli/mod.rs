@@ -82,11 +82,6 @@ enum Status {
 
 pub fn main() -> ExitCode {
     let status = Appended::find().map_or_else(run_command, run_appended);
-    let status = match Arguments::parse().command {
-        Command::Run(arguments) => run::main(arguments),
-        Command::Paths(arguments) => paths::main(arguments),
-        Command::Calculus(arguments) => calculus::main(arguments),
-    };
     ExitCode::from(match status {
         Status::Finished(code) => code,
         Status::Failed => 1,
@@ -101,6 +96,7 @@ fn run_command() -> Status {
         Command::Jit(arguments) => jit::main(arguments),
         Command::Build(arguments) => build::main(arguments),
         Command::Paths(arguments) => paths::main(arguments),
+        Command::Calculus(arguments) => calculus::main(arguments),
     }
 }
 
