@@ -32,3 +32,4 @@ pub use host::{Host, HostFailure, HostObject, HostValue};
 pub use natives::{Operation, Site};
 pub use output::exit_on_interrupt;
 pub use runtime::{Options, Runtime};
+pub use values::base64;

@@ -75,13 +75,19 @@ fn import(directory: &dyn Directory, root: Place, value: HostValue) -> Value {
             None => downcast::<OpaqueValue>(&*object)
                 .map_or(Value::Void, |x| Value::Opaque(x.0.clone())),
         },
-        _ => Value::Void,
+        HostValue::Map(entries) => {
+            let import = |value| import(directory, root, value);
+            Value::Map(
+                entries.into_iter().map(|(key, value)| (import(key), import(value))).collect(),
+            )
+        }
+        HostValue::Void => Value::Void,
     }
 }
 
 fn export(directory: &mut dyn Directory, context: &Context, value: Value) -> HostValue {
     match value {
-        Value::Void => HostValue::Void,
+        Value::Void | Value::Map(_) => HostValue::Void,
         Value::Bool(value) => HostValue::Bool(value),
         Value::Int(value) => HostValue::Int(value),
         Value::String(text) => HostValue::String(text),

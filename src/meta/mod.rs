@@ -9,6 +9,7 @@
 
 mod code;
 mod decorators;
+mod deploy;
 mod describe;
 mod introspection;
 mod methods;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::decorators::data::close_where;
 use super::name::Name;
 use super::rename::{self, Arrow, Target};
-use super::{Context, Failure, Result, code, describe, unused};
+use super::{Context, Refusal, Result, code, describe, unused};
 use crate::library::rewrite::{Rewrite, Rewriter};
 use crate::library::{Doc, Docs, Info, Lib, Library, Nested};
 use crate::names::{ClassName, Names, Path, Place};
@@ -21,7 +21,7 @@ pub fn extract_module(context: &Context, library: &Lib, name: ClassName) -> Resu
     let marker = ClassName::new(MARKER);
     if let Some(missing) = [name, marker].into_iter().find(|n| !library.nested.contains_key(n)) {
         let reason = format!("nested class {missing}\ndoes not exists");
-        return Err(Failure::new(describe::in_library(library, &reason)));
+        return Err(Refusal::InvalidName.because(describe::in_library(library, &reason)));
     }
     let is_id = |doc: &&Doc| {
         doc.target.is_some_and(|target| target.path == Path::This(1, Names::EMPTY.child(marker)))

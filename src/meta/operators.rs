@@ -7,8 +7,8 @@ use super::introspection::{self, ClassInfo, DocInfo, MISSING_VALUE, MethodInfo, 
 use super::name::Name;
 use super::rename::{self, Arrow, RenameMap, Target};
 use super::tree::Scope;
-use super::value::{Argument, Operator, first};
-use super::{Context, Failure, Opaque, Refusal, Result, Value, code, module, sum, unused};
+use super::value::{Argument, Operator, first, take};
+use super::{Context, Failure, Opaque, Refusal, Result, Value, code, deploy, module, sum, unused};
 use crate::library::{Lib, Mdf, Type};
 use crate::names::{ClassName, Names, Path, Place};
 use crate::selector;
@@ -106,6 +106,14 @@ operators! { libraries:
     "removeUnusedCode" => |cx, _: (), library: &Lib| unused::remove_unused_code(cx, library);
     "resetDoc" => |_, _: (), library: &Lib, name: &Name, text: &str|
         texts::reset_doc(library, *name, text);
+    "resetDocs" => |_, _: (), library: &Lib, texts: &[(Value, Value)]|
+        texts.iter().try_fold(library.clone(), |library, (name, text)| {
+            Ok(texts::reset_doc(&library, *take::<&Name>(name)?, take(text)?))
+        })?;
+    "deployLibraryToBase64" => |_, _: (), url: &str, library: &Lib| deploy::to_base64(library, url)?;
+    "deployJarToBase64" => |_, _: (), url: &str, _: &Lib| deploy::no_jar(url)?;
+    "#$deployLibrary" => |cx, _: (), name: &str, url: &str, library: &Lib|
+        deploy::store_locally(cx, library, name, url)?;
     "liftText" => |_, _: (), library: &Lib, text: &str| texts::lift_text(library, text);
     "nativeSlaveRename" => |_, _: (), library: &Lib, old: &str, new: &str|
         texts::rename_plugin(library, old, new)?;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::Context;
 use super::tree::Scope;
 use crate::library::rewrite::{Rewrite, Rewriter};
-use crate::library::{Lib, Library};
+use crate::library::{Lib, Library, Mdf};
 use crate::names::{Names, Path, Selector};
 
 pub fn remove_unused_code(context: &Context, library: &Lib) -> Lib {
@@ -66,6 +66,12 @@ impl Marks<'_> {
             nested.iter().for_each(|nested| drop(Rewriter::new(self).docs(outer, &nested.docs)));
         }
         let optional = (self.optional)(names);
+        // Typing takes an abstract class for one of a native kind only if it has a class method.
+        let witness = class.methods.values().find(|method| method.header.receiver == Mdf::Class);
+        witness
+            .filter(|_| optional)
+            .iter()
+            .for_each(|m| self.reach((names, Some(m.header.selector))));
         for (&selector, method) in &class.methods {
             // A native method may be called by the runtime: to check an invariant, for example.
             let needed = method.body.is_none() || method.native.is_some();

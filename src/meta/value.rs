@@ -19,6 +19,8 @@ pub enum Value {
     Library(Lib),
     /// A class object.
     Class(Place),
+    /// The entries of a native map.
+    Map(Vec<(Value, Value)>),
     Opaque(Opaque),
 }
 
@@ -84,6 +86,10 @@ pub(super) trait Output {
     fn value(self) -> Value;
 }
 
+pub(super) fn take<'a, T: Argument<'a>>(value: &'a Value) -> Result<T> {
+    first(std::slice::from_ref(value))
+}
+
 pub(super) fn first<'a, T: Argument<'a>>(values: &'a [Value]) -> Result<T> {
     let mismatch = || Failure::new("The arguments do not fit the native operation".to_owned());
     values.first().and_then(T::of).ok_or_else(mismatch)
@@ -108,6 +114,7 @@ arguments! {
     &'a str, Sort::Kind("String"), Value::String(text) => text.as_str();
     &'a Lib, Sort::Library, Value::Library(library) => library;
     Place, Sort::Class, Value::Class(place) => *place;
+    &'a [(Value, Value)], Sort::Kind("HIMap"), Value::Map(entries) => entries.as_slice();
     &'a Opaque, Sort::Any, Value::Opaque(opaque) => opaque;
     &'a RenameMap, Sort::Kind("Meta"), Value::Opaque(Opaque::Meta(map)) => map;
     &'a Name, Sort::Kind("Name"), Value::Opaque(Opaque::Name(name)) => name;
