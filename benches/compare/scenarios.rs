@@ -16,7 +16,7 @@ pub struct Scenario {
 }
 
 pub const ALL: &[Scenario] = &[
-    Scenario { name: "startup", run: startup },
+    Scenario { name: "startup_warm_cache", run: startup },
     Scenario { name: "startup_cold_cache", run: cold_cache },
     Scenario { name: "startup_scaling", run: scaling },
     Scenario { name: "fork_join", run: fork_join },

@@ -106,6 +106,9 @@ impl Uses {
 
     fn at_most_once(self, name: Symbol) -> Result<()> {
         let Uses::Twice(first, second) = self else { return Ok(()) };
+        // The `else` of an `if` is a catch, which comes before the other branch in CORE.
+        let (first, second) =
+            if second.start < first.start { (second, first) } else { (first, second) };
         let name = wording::variable(name, second);
         Err(Diagnostic::new(second, format!("{name} is a `capsule`, so it can be used only once"))
             .label(first, "first used here")
