@@ -40,6 +40,7 @@ impl Facts for Program {
 
 fn apply(pass: &str, function: &mut Function, program: &Program) {
     match pass {
+        "counters" => opt::counters::run(function),
         "dead" => opt::dead::run(function),
         "devirtualise" => _ = opt::devirtualise::run(function, program),
         "escape" => _ = opt::escape::run(function),

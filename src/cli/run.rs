@@ -21,7 +21,7 @@ pub struct Arguments {
     #[arg(long, default_value = "jit")]
     engine: Engine,
     /// Optimise a method after this many calls, and a loop after as many turns
-    #[arg(long, value_name = "COUNT", conflicts_with_all = ["engine", "emit"])]
+    #[arg(long, value_name = "COUNT", conflicts_with = "engine")]
     hot_after: Option<std::num::NonZeroU32>,
     #[command(flatten)]
     common: Common,

@@ -39,7 +39,7 @@ impl<'a> Body<'a> {
                 })
             }
             Storage::Global(address) => {
-                let found = self.mir.load_global(address as usize, Type::Ref);
+                let found = self.mir.load_once(address as usize);
                 self.filled(callee, found, |body, filler| {
                     let (global, object) = (body.reference(address), body.class_object(class));
                     body.helper(&helpers::CLASS_LAZY, &[global, filler, object], Type::Ref)

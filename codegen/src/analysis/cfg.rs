@@ -97,6 +97,19 @@ impl Cfg {
         }
     }
 
+    /// For each block, whether a return can be reached from it.
+    pub fn may_return(&self, function: &Function) -> Vec<bool> {
+        let mut work = self.order.clone();
+        work.retain(|&block| matches!(function[block].terminator, Terminator::Return(_)));
+        let mut found = vec![false; function.blocks.len()];
+        while let Some(block) = work.pop() {
+            if !std::mem::replace(&mut found[block.index()], true) {
+                work.extend(self.predecessors(block));
+            }
+        }
+        found
+    }
+
     /// The nearest strict dominator. For the entry it is the entry.
     pub fn dominator(&self, block: Block) -> Block {
         self.dominator[block.index()]

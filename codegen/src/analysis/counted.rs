@@ -5,7 +5,7 @@
 //! compares a counter with such a limit. How many turns will stay on the trace is then known at
 //! the start, and those turns need no tests at all.
 
-use super::{Cfg, Heat, Loop, Loops};
+use super::{Heat, Loop, Loops};
 use crate::mir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -54,10 +54,10 @@ pub struct Bound {
 
 impl Counted {
     /// The counted loops of `function` that are worth the code.
-    pub fn find(function: &Function, cfg: &Cfg, heat: &Heat) -> Vec<Counted> {
-        let (loops, constants) = (Loops::new(function, cfg), function.constants());
+    pub fn find(function: &Function, loops: &Loops, heat: &Heat) -> Vec<Counted> {
+        let constants = function.constants();
         let innermost = (0..loops.all.len()).filter(|&index| loops.all[index].is_innermost);
-        let traces = innermost.filter_map(|index| Trace::follow(function, heat, &loops, index));
+        let traces = innermost.filter_map(|index| Trace::follow(function, heat, loops, index));
         traces.filter_map(|trace| Counted::new(function, &constants, trace)).collect()
     }
 

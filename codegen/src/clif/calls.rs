@@ -41,6 +41,9 @@ impl Translator<'_, '_> {
 
     /// Calls a native that can only fail by exhausting the heap.
     pub fn call_infallible(&mut self, native: Native, args: &[ir::Value]) -> Option<ir::Value> {
+        if self.is_detour() && native.effect != Effect::Pure {
+            return self.call_preserving(native, args);
+        }
         let results = self.call_native(native, args);
         if self.is_quick {
             self.out.support(Support::CheckLimit, &results[..1], &[]);
@@ -52,6 +55,27 @@ impl Translator<'_, '_> {
             });
         }
         results.get(1).copied()
+    }
+
+    /// A slower call, which lets the loop around it keep its values in any register. A pure native
+    /// does not get one: it is often the general case of some arithmetic, and not rare at all.
+    fn call_preserving(&mut self, native: Native, args: &[ir::Value]) -> Option<ir::Value> {
+        let head =
+            [self.out.symbol(Symbol::Native(native.address)), self.out.word(args.len() as u64)];
+        let words: Operands = head.iter().chain(args).map(|&arg| self.out.widen(arg)).collect();
+        let packet = self.spill(&words);
+        self.out.slow_path(Support::CallNative, packet);
+        native.result.map(|ty| self.out.builder.ins().load(machine_type(ty), TRUSTED, packet, 0))
+    }
+
+    /// The address of a part of the frame that holds `values`, a word each, and at least two words.
+    fn spill(&mut self, values: &[ir::Value]) -> ir::Value {
+        let slot = self.out.stack_slot(values.len().max(2));
+        let words = self.out.builder.ins().stack_addr(I64, slot, 0);
+        for (index, &value) in values.iter().enumerate() {
+            self.out.builder.ins().store(TRUSTED, value, words, 8 * index as i32);
+        }
+        words
     }
 
     /// The status, then the result if there is one.
@@ -105,11 +129,7 @@ impl Translator<'_, '_> {
         signature: Signature,
         args: &[ir::Value],
     ) -> Results {
-        let slot = self.out.stack_slot(args.len().max(2));
-        let words = self.out.builder.ins().stack_addr(I64, slot, 0);
-        for (index, &arg) in args.iter().enumerate() {
-            self.out.builder.ins().store(TRUSTED, arg, words, 8 * index as i32);
-        }
+        let words = self.spill(args);
         let types = signature.results.clone();
         let adapter = self.out.symbol(Symbol::Adapter(signature));
         let mut results = self.out.support(Support::Guard, &[adapter, code, words, words], &[I64]);

@@ -6,6 +6,7 @@
 
 mod calls;
 mod emitter;
+mod flow;
 mod instructions;
 mod machine;
 pub mod stubs;

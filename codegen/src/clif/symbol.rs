@@ -37,6 +37,7 @@ pub enum Support {
     Interrupt,
     Allocate,
     Grow,
+    CallNative,
     CheckLimit,
     Unwind,
     Trace,
@@ -51,7 +52,7 @@ pub enum Support {
 }
 
 impl Support {
-    pub const ALL: [Support; 16] = {
+    pub const ALL: [Support; 17] = {
         use Support::*;
         [
             Enter,
@@ -59,6 +60,7 @@ impl Support {
             Interrupt,
             Allocate,
             Grow,
+            CallNative,
             CheckLimit,
             Unwind,
             Trace,

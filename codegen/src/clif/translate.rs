@@ -1,9 +1,10 @@
 //! Translates the blocks of a function, its stack checks and its counters.
 
 use super::emitter::{Emitter, machine_type};
+use super::flow::Flow;
 use super::symbol::{Linker, Signature, Support, Symbol};
 use super::target::{Clif, Effort, Target};
-use crate::analysis::{Cfg, Counted, Heat, Loop, Loops, reverse_postorder};
+use crate::analysis::reverse_postorder;
 use crate::mir::*;
 use crate::opt::OutlinedLoop;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -25,12 +26,15 @@ pub struct Unit<'a> {
 /// Without a `linker`, all symbols are left as holes.
 pub fn translate(unit: Unit, target: &Target, linker: Option<&mut dyn Linker>) -> Clif {
     let function = unit.function;
+    let flow = (target.effort == Effort::Full).then(|| Flow::new(function));
     Emitter::build(target, Signature::of(function).compiled(), linker, |emitter, params| {
         let mut translator = Translator {
             is_quick: target.effort == Effort::Quick,
             frame: (!function.variables.is_empty() || !unit.loops.is_empty())
                 .then(|| emitter.stack_slot(function.variables.len().max(1))),
             out: emitter,
+            flow: flow.as_ref(),
+            current: Block::ENTRY,
             unit,
             function,
             constants: function.constants(),
@@ -50,6 +54,9 @@ pub(super) struct Translator<'a, 'b> {
     pub unit: Unit<'a>,
     pub function: &'a Function,
     pub is_quick: bool,
+    /// Quick code does without it.
+    flow: Option<&'a Flow>,
+    current: Block,
     /// Constants are made afresh at each use, so that they take no register in between.
     pub constants: Vec<Option<u64>>,
     /// Holds the variables.
@@ -102,6 +109,13 @@ impl Translator<'_, '_> {
         self.blocks[block.index()] = Some(translation);
     }
 
+    /// Whether the current block is a rare detour within a loop.
+    pub fn is_detour(&self) -> bool {
+        self.flow.is_some_and(|flow| {
+            flow.is_cold(self.current) && flow.loops.innermost(self.current).is_some()
+        })
+    }
+
     pub fn jump(&mut self, target: ir::Block, args: &[ir::Value]) {
         self.out.builder.ins().jump(target, &block_args(args));
     }
@@ -119,11 +133,8 @@ impl Translator<'_, '_> {
     fn run(&mut self) {
         let function = self.function;
         let order = reverse_postorder(function);
-        let cfg = (!self.is_quick).then(|| Cfg::new(function));
-        let heat = cfg.as_ref().map(|cfg| Heat::new(function, cfg));
-        let heat = heat.filter(|heat| !heat.is_cold(Block::ENTRY));
         for &block in &order[1..] {
-            let translation = match heat.as_ref().is_some_and(|heat| heat.is_cold(block)) {
+            let translation = match self.flow.is_some_and(|flow| flow.is_cold(block)) {
                 true => self.out.cold_block(),
                 false => self.out.builder.create_block(),
             };
@@ -134,22 +145,24 @@ impl Translator<'_, '_> {
                 self.define(param, value);
             }
         }
-        let counted =
-            cfg.as_ref().zip(heat.as_ref()).map(|(cfg, heat)| Counted::find(function, cfg, heat));
-        let checks = cfg.map_or(Vec::new(), |cfg| stack_checks(function, &cfg));
         if let (true, Some(id)) = (self.is_quick, self.unit.id) {
             let record = self.out.symbol(Symbol::Record(id));
             self.out.support(Support::Enter, &[record], &[]);
         }
         for block in order {
+            self.current = block;
             if block != Block::ENTRY {
                 self.out.builder.switch_to_block(self.block(block));
             }
-            if let Some(counted) = counted.iter().flatten().find(|it| it.header == block) {
+            if let Some(counted) =
+                self.flow.iter().flat_map(|flow| &flow.counted).find(|it| it.header == block)
+            {
                 self.fast_loop(counted);
             }
-            if checks.contains(&block) {
-                self.check_stack();
+            if self.flow.is_some_and(|flow| flow.checks.contains(&block)) {
+                self.check_stack(true);
+            } else if self.flow.is_some_and(|flow| flow.polls.contains(&block)) {
+                self.check_stack(false);
             }
             function[block].insts.iter().for_each(|inst| self.instruction(inst));
             if let Some(index) = self.unit.loops.iter().position(|it| it.header == block) {
@@ -166,11 +179,7 @@ impl Translator<'_, '_> {
                 let args = self.operands(args);
                 self.jump(self.block(*target), &args);
             }
-            Terminator::Branch(condition, targets) => {
-                let (condition, [yes, no]) =
-                    (self.value(*condition), targets.map(|it| self.block(it)));
-                self.out.builder.ins().brif(condition, yes, &[], no, &[]);
-            }
+            Terminator::Branch(condition, targets) => self.branch(*condition, *targets),
             Terminator::Invoke(invoke) => self.invoke(invoke),
             Terminator::Return(results) => {
                 let mut results = self.operands(results);
@@ -190,6 +199,18 @@ impl Translator<'_, '_> {
         }
     }
 
+    /// Cranelift lays the second target out first, so that should be the one that stays in a loop.
+    fn branch(&mut self, condition: Value, mut targets: [Block; 2]) {
+        let mut condition = self.value(condition);
+        let [yes, no] = targets.map(|it| self.flow.map_or(0, |flow| flow.loops.around(it).count()));
+        if yes > no {
+            condition = self.out.builder.ins().icmp_imm_u(IntCC::Equal, condition, 0);
+            targets.reverse();
+        }
+        let [yes, no] = targets.map(|it| self.block(it));
+        self.out.builder.ins().brif(condition, yes, &[], no, &[]);
+    }
+
     fn fill_exit(&mut self) {
         let Some(exit) = self.exit else { return };
         self.out.builder.switch_to_block(exit);
@@ -202,11 +223,16 @@ impl Translator<'_, '_> {
         self.out.builder.ins().return_(&results);
     }
 
-    fn check_stack(&mut self) {
+    /// A request to pause sets the top bit of the limit, so a poll needs no stack pointer.
+    fn check_stack(&mut self, may_overflow: bool) {
         let context = self.out.context();
         let limit = self.out.load_word(context, STACK_LIMIT as i32);
-        let pointer = self.out.builder.ins().get_stack_pointer(I64);
-        let is_low = self.out.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
+        let is_low = if may_overflow {
+            let pointer = self.out.builder.ins().get_stack_pointer(I64);
+            self.out.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit)
+        } else {
+            self.out.builder.ins().icmp_imm_s(IntCC::SignedLessThan, limit, 0)
+        };
         self.out.rarely(is_low, |out| {
             let unused = out.word(0);
             out.slow_path(Support::Interrupt, unused);
@@ -245,39 +271,4 @@ impl Translator<'_, '_> {
 
 pub(super) fn block_args(values: &[ir::Value]) -> SmallVec<[BlockArg; 8]> {
     values.iter().map(|&value| BlockArg::Value(value)).collect()
-}
-
-/// The blocks of full code that check the stack, which is also where a thread pauses for a
-/// collection: the last one before all calls, and the header of each loop that may run long.
-fn stack_checks(function: &Function, cfg: &Cfg) -> Vec<Block> {
-    let (loops, definitions) = (Loops::new(function, cfg), function.definitions());
-    let calls = |block: &Block| {
-        matches!(&function[*block].terminator,
-            Terminator::Invoke(invoke) if !matches!(invoke.callee, Callee::Native(_)))
-    };
-    let (heat, callers) = (Heat::new(function, cfg), cfg.order.iter().copied().filter(calls));
-    let (mut checks, hot): (Vec<_>, Vec<_>) = callers.partition(|&block| heat.is_cold(block));
-    let mut first = hot.into_iter().reduce(|a, b| cfg.common_dominator(a, b));
-    while let Some(index) = first.and_then(|block| loops.innermost(block)) {
-        first = Some(cfg.dominator(loops.all[index].header));
-    }
-    checks.extend(first);
-    let unchecked = checks.clone();
-    checks.retain(|&block| !unchecked.iter().any(|&by| by != block && cfg.dominates(by, block)));
-    let counts = |header: Block, param: Value| {
-        let mut back =
-            cfg.arguments(function, header, param).filter(|it| cfg.dominates(header, it.0));
-        function.type_of(param) == Type::I32
-            && back.all(|(_, next)| {
-                definitions[next.index()].is_some_and(|inst| {
-                    inst.op == Op::Binary(Binary::Add) && inst.args.contains(&param)
-                })
-            })
-    };
-    let may_run_long = |it: &&Loop| {
-        !it.is_innermost
-            || !function[it.header].params.iter().any(|&param| counts(it.header, param))
-    };
-    checks.extend(loops.all.iter().filter(may_run_long).map(|it| it.header));
-    checks
 }

@@ -159,7 +159,10 @@ impl Jit {
 impl Shared {
     /// Lets collections go on while it waits.
     fn lock(&self, context: &Context) -> MutexGuard<'_, Compiler> {
-        self.0.try_lock().unwrap_or_else(|_| context.blocking(|| self.lock_outside()))
+        let mut compiler =
+            self.0.try_lock().unwrap_or_else(|_| context.blocking(|| self.lock_outside()));
+        *compiler.profile.runtime.get_mut() = std::ptr::from_ref(context.runtime()).cast_mut();
+        compiler
     }
 
     /// For a thread that is not running compiled code.

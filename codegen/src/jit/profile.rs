@@ -2,12 +2,13 @@
 
 use super::records::Record;
 use crate::Source;
-use crate::mir::{ClassId, Field, FuncId, Function, InterfaceId, Selector};
+use crate::mir::{ClassId, Field, FuncId, Function, InterfaceId, Selector, Type};
 use crate::opt::Facts;
+use l42_runtime::Runtime;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::sync::atomic::{AtomicPtr, AtomicU64};
 use std::time::{Duration, Instant};
 
 /// The program, and what its run has shown.
@@ -17,14 +18,16 @@ pub struct Profile {
     /// the selectors that it can.
     has_counters: bool,
     lowering_nanos: AtomicU64,
+    /// Where the code will run. It is null for an image, which may not refer to the heap.
+    pub runtime: AtomicPtr<Runtime>,
     pub records: FxHashMap<FuncId, Box<Record>>,
     pub receivers: FxHashMap<Selector, Vec<(ClassId, FuncId)>>,
 }
 
 impl Profile {
     pub fn new(source: Arc<dyn Source>, has_counters: bool) -> Profile {
-        let (lowering_nanos, records, receivers) = Default::default();
-        Profile { source, has_counters, lowering_nanos, records, receivers }
+        let (lowering_nanos, runtime, records, receivers) = Default::default();
+        Profile { source, has_counters, lowering_nanos, runtime, records, receivers }
     }
 
     /// The profile of a program that does not run.
@@ -88,8 +91,24 @@ impl Facts for Profile {
     }
 
     fn read(&self, object: u64, field: Field) -> Option<u64> {
-        let address = object.wrapping_add(field.offset.into()) as *const u64;
-        // SAFETY: an object of the field's class has this word, and it no longer changes.
-        (self.class_of(object)? == field.class).then(|| field.ty.truncate(unsafe { *address }))
+        let is_once = field.class == Field::ONCE;
+        if !is_once && self.class_of(object)? != field.class {
+            return None;
+        }
+        let address = object.wrapping_add(field.offset.into()) as *mut u64;
+        // SAFETY: this is a root, or a word that an object of the field's class has.
+        let word = field.ty.truncate(unsafe { AtomicU64::from_ptr(address) }.load(Acquire));
+        if field.ty != Type::Ref {
+            return Some(word);
+        }
+        // Normalisation may put an equal object in the field, so the field does not keep this one alive.
+        // SAFETY: the runtime outlives the code that runs in it, and so all compiling for that code.
+        let runtime = unsafe { self.runtime.load(Relaxed).as_ref() }?;
+        match self.class_of(word) {
+            Some(_) => runtime.pin(word),
+            None if is_once => return None,
+            None => {}
+        }
+        Some(word)
     }
 }

@@ -28,6 +28,7 @@ pub fn address(support: Support) -> usize {
         Support::Interrupt => interrupt as _,
         Support::Allocate => allocate as _,
         Support::Grow => grow as _,
+        Support::CallNative => call_native as _,
         Support::CheckLimit => check_limit as _,
         Support::Unwind => platform::unwind as _,
         Support::Trace => trace as _,
@@ -107,6 +108,17 @@ extern "C" fn allocate(context: &Context, size: Word) -> Word {
 
 extern "C" fn grow(context: &Context, list: Word) {
     help(context, &helpers::GROW_LIST, &[list]);
+}
+
+/// Takes the address of a native, the number of its arguments and those, and leaves its result first.
+unsafe extern "C" fn call_native(context: &Context, packet: *mut Word) {
+    // SAFETY: compiled code has laid the packet out in its frame, with arguments that suit the native.
+    unsafe {
+        let args = std::slice::from_raw_parts(packet.add(2), *packet.add(1) as usize);
+        let outcome = context.call(*packet as usize, args);
+        check_limit(context, outcome.status);
+        *packet = outcome.value;
+    }
 }
 
 /// Calls a helper that can only fail by reaching a limit.

@@ -172,16 +172,10 @@ impl Builder {
         self.effect(Op::Store(field), &[object, value]);
     }
 
-    /// Reads memory outside the heap.
-    pub fn load_global(&mut self, address: usize, ty: Type) -> Value {
+    /// Reads a root outside the heap that never changes once it points to an object.
+    pub fn load_once(&mut self, address: usize) -> Value {
         let address = self.constant(Type::Ref, address as u64);
-        self.load(address, Field { class: Field::GLOBAL, offset: 0, ty, frozen: false })
-    }
-
-    /// Writes memory outside the heap. A `Ref` stays alive only if the runtime scans that memory.
-    pub fn store_global(&mut self, address: usize, value: Value) {
-        let (address, ty) = (self.constant(Type::Ref, address as u64), self.type_of(value));
-        self.store(address, Field { class: Field::GLOBAL, offset: 0, ty, frozen: false }, value);
+        self.load(address, Field { class: Field::ONCE, offset: 0, ty: Type::Ref, frozen: false })
     }
 
     /// Whether `object`, which is not null, is of exactly this class.

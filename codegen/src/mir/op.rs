@@ -117,6 +117,8 @@ pub struct Field {
 impl Field {
     /// The class for memory outside the heap, whose address stands in for the object.
     pub const GLOBAL: ClassId = ClassId(u32::MAX);
+    /// The same for a word that never changes once it points to an object.
+    pub const ONCE: ClassId = ClassId(u32::MAX - 1);
 }
 
 /// The elements in the buffer of a list. Accesses alias only if their classes are equal.

@@ -6,8 +6,8 @@ use super::edit::{constant, edge_to};
 use crate::analysis::{Cfg, Heat};
 use crate::mir::*;
 
-/// With more classes than this, a table is quicker than a row of tests.
-const MAX_CLASSES: usize = 3;
+/// Processors predict a row of this many tests better than one indirect call.
+const MAX_CLASSES: usize = 8;
 
 /// Returns whether anything changed.
 pub fn run(function: &mut Function, facts: &dyn Facts) -> bool {

@@ -32,7 +32,7 @@ impl Numbering<'_> {
                     let kept = Field { frozen: true, ..*field };
                     layout.fields.iter().position(|&other| other == kept).map(|at| values[at])
                 }
-                (Op::Const(word), _) if field.frozen => {
+                (Op::Const(word), _) if field.frozen || field.class == Field::ONCE => {
                     let bits = self.facts.read(*word, *field)?;
                     Some(self.constant(ty, bits))
                 }

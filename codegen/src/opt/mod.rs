@@ -3,6 +3,7 @@
 //! Passes take a *tidy* function (see [`tidy`]) without variables. They leave it valid, but not
 //! always tidy.
 
+pub mod counters;
 pub mod dead;
 pub mod devirtualise;
 mod edit;
@@ -15,6 +16,7 @@ mod memory;
 pub mod numbering;
 mod optimiser;
 mod outline;
+mod peel;
 pub mod ranges;
 pub mod select;
 mod sites;
@@ -42,14 +44,14 @@ pub trait Facts {
     /// The class of a constant reference, if it is an object.
     fn class_of(&self, object: u64) -> Option<ClassId>;
 
-    /// The value of a frozen field of a constant reference.
+    /// The value of a frozen field of a constant reference, or of a [`Field::ONCE`] that is set.
     fn read(&self, object: u64, field: Field) -> Option<u64>;
 }
 
 /// Runs the passes that need no other function, until they have little left to do.
 fn simplify(function: &mut Function, facts: &dyn Facts) {
     fold(function, facts);
-    for _ in 0..8 {
+    for _ in 0..10 {
         let mut changed = false;
         for pass in
             [&|it: &mut _| threading::run(it, facts), &loads::run, &unbox::run, &escape::run]
@@ -69,6 +71,7 @@ fn simplify(function: &mut Function, facts: &dyn Facts) {
 /// Runs the passes that are best done once, on a function that will not be inlined.
 fn finish(function: &mut Function, facts: &dyn Facts, has_loop: bool) {
     if has_loop {
+        counters::run(function);
         for prime in [false, true] {
             hoist::run(function, prime);
             loads::run(function);

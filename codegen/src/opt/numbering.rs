@@ -160,6 +160,11 @@ impl Numbering<'_> {
             return;
         }
         self.learnt.insert(condition, (self.block, truth));
+        let negation = (Type::Bool, Op::Unary(Unary::Not), Values::from_slice(&[condition]));
+        if let Some(&(_, opposite)) = self.computed.get(&negation) {
+            let falsehood = self.constant(Type::Bool, (!holds).into());
+            self.learnt.insert(opposite, (self.block, falsehood));
+        }
         match self.definition(condition) {
             Some((Op::Compare(Compare::Eq), &[left, right]))
                 if holds

@@ -7,7 +7,7 @@
 use super::inline::inline;
 use super::sites::Sites;
 use super::summary::Summary;
-use super::{Facts, devirtualise, finish, simplify, tidy, variables};
+use super::{Facts, devirtualise, finish, peel, simplify, tidy, variables};
 use crate::analysis::{Cfg, Heat, Loops, verify};
 use crate::mir::*;
 use rustc_hash::FxHashMap;
@@ -18,10 +18,12 @@ const TINY: usize = 8;
 /// The size of a callee that is inlined at an ordinary call, and at one in a loop.
 const SMALL: usize = 48;
 const MEDIUM: usize = 220;
+/// The size of the cold paths of a callee that are better called than inlined.
+const BULKY: usize = 20;
 /// The size at which a function takes only tiny callees.
 const FULL: usize = 2500;
 /// The size up to which a recursive function is inlined into itself.
-const UNFOLDED: usize = 130;
+const UNFOLDED: usize = 300;
 /// How deep the search goes, and how far it follows calls that have never run.
 const MAX_DEPTH: usize = 24;
 const MAX_GUESSES: usize = 3;
@@ -41,6 +43,8 @@ pub struct Optimiser {
 struct Body {
     function: Function,
     summary: Summary,
+    /// What is inlined in its place, if much of it is cold.
+    slim: Option<(Function, Summary)>,
 }
 
 impl Optimiser {
@@ -112,7 +116,20 @@ impl Optimiser {
             summary = Summary::of(&function, Some(id));
         }
         check(&function, self.verifies);
-        let body = Arc::new(Body { function, summary });
+        let slim =
+            (summary.cold_size > BULKY && summary.hot_size <= MEDIUM && !summary.is_recursive)
+                .then(|| peel::hot_paths(&function, id))
+                .flatten();
+        let slim = slim.map(|mut slim| {
+            for block in calls_of(&slim, id) {
+                summary.annotate(&mut slim, block);
+            }
+            simplify(&mut slim, facts);
+            check(&slim, self.verifies);
+            let summary = Summary::of(&slim, None);
+            (slim, summary)
+        });
+        let body = Arc::new(Body { function, summary, slim });
         self.bodies.insert(id, body.clone());
         body
     }
@@ -141,15 +158,19 @@ impl Optimiser {
             let Terminator::Invoke(invoke) = &function[block].terminator else { continue };
             let Callee::Direct(id) = invoke.callee else { continue };
             let Some(body) = self.callee(id, heat.is_cold(block), facts, guesses) else { continue };
-            let Summary { hot_size, cold_size, is_recursive, returns, .. } = body.summary;
+            let Summary { is_recursive, returns, .. } = body.summary;
             let budget = match loops.innermost(block) {
                 _ if heat.is_cold(block) || size > FULL || !returns => TINY,
                 Some(_) if facts.has_run(id) => MEDIUM,
                 _ => SMALL,
             };
+            let (callee, Summary { hot_size, cold_size, .. }) = match &body.slim {
+                Some((slim, summary)) if budget != TINY => (slim, *summary),
+                _ => (&body.function, body.summary),
+            };
             let weight = hot_size + if budget == TINY { cold_size } else { cold_size / 3 };
             if weight <= budget && !is_recursive && !invoke.guarded {
-                inline(function, block, &body.function, &mut self.sites);
+                inline(function, block, callee, &mut self.sites);
                 size += hot_size + cold_size;
                 changed = true;
             } else {
@@ -185,7 +206,7 @@ impl Optimiser {
         is_promising.then(|| self.make_body(id, facts, guesses))
     }
 
-    /// Inlines a recursive function into itself, a level at a time.
+    /// Inlines a recursive function into itself, a level at a time, and then its base case.
     fn unfold(&mut self, function: &mut Function, id: FuncId, body: &Body, facts: &dyn Facts) {
         let growth = body.summary.hot_size + body.summary.cold_size;
         for _ in 0..3 {
@@ -197,6 +218,15 @@ impl Optimiser {
             }
             for block in calls {
                 inline(function, block, &body.function, &mut self.sites);
+            }
+            simplify(function, facts);
+        }
+        if let Some(peeled) = peel::early_return(&body.function, id) {
+            for block in calls_of(function, id) {
+                inline(function, block, &peeled, &mut self.sites);
+            }
+            for block in calls_of(function, id) {
+                body.summary.annotate(function, block);
             }
             simplify(function, facts);
         }

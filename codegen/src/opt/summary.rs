@@ -33,7 +33,7 @@ impl Summary {
             hot_size: 0,
             cold_size: 0,
         };
-        let may_return = may_return(function, &cfg);
+        let may_return = cfg.may_return(function);
         let mut is_reached = vec![false; function.blocks.len()];
         is_reached[0] = true;
         for &block in &cfg.order {
@@ -90,19 +90,6 @@ impl Summary {
             function[next].terminator = Terminator::Unreachable;
         }
     }
-}
-
-/// For each block, whether a return can be reached from it.
-fn may_return(function: &Function, cfg: &Cfg) -> Vec<bool> {
-    let mut work = cfg.order.clone();
-    work.retain(|&block| matches!(function[block].terminator, Terminator::Return(_)));
-    let mut found = vec![false; function.blocks.len()];
-    while let Some(block) = work.pop() {
-        if !std::mem::replace(&mut found[block.index()], true) {
-            work.extend(cfg.predecessors(block));
-        }
-    }
-    found
 }
 
 fn cost(op: &Op) -> usize {

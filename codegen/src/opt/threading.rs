@@ -2,7 +2,8 @@
 //!
 //! The target is copied for that jump. This is what turns `a && b` into two branches, and a throw
 //! into a jump straight to the catch that takes it. Loop headers are left alone, so that loops keep
-//! one entry.
+//! one entry. A target is also copied, with its branch, for jumps that give it a constant which a
+//! block soon after compares: a later run can then decide that comparison.
 
 use super::edit::{Copies, edge_to};
 use super::{Facts, variables};
@@ -12,6 +13,11 @@ use smallvec::SmallVec;
 
 /// The most instructions in a block that is copied.
 const MAX_COPIED: usize = 12;
+/// How many blocks ahead a comparison is looked for.
+const LOOKAHEAD: usize = 7;
+
+/// A jump to a merge, and the way that it decides the branch there, if it does.
+type Way = (Block, Option<bool>);
 
 /// Returns whether anything changed.
 pub fn run(function: &mut Function, facts: &dyn Facts) -> bool {
@@ -30,7 +36,12 @@ pub fn run(function: &mut Function, facts: &dyn Facts) -> bool {
         function[merge].terminator = Terminator::Branch(condition, edges);
         for (from, holds) in jumps {
             let copy = Copies::of(function, &[merge]).blocks[&merge];
-            function[copy].terminator = Terminator::jump(targets[usize::from(!holds)]);
+            function[copy].terminator = match (holds, function[copy].terminator.args()[0]) {
+                (Some(holds), _) => Terminator::jump(targets[usize::from(!holds)]),
+                (None, condition) => {
+                    Terminator::Branch(condition, targets.map(|it| edge_to(function, it)))
+                }
+            };
             function[from].terminator.successors_mut().for_each(|next| *next = copy);
         }
     }
@@ -38,8 +49,8 @@ pub fn run(function: &mut Function, facts: &dyn Facts) -> bool {
     true
 }
 
-/// Each block with the predecessors that decide its branch, and which way.
-fn find(function: &Function, facts: &dyn Facts) -> Vec<(Block, Vec<(Block, bool)>)> {
+/// Each merge with the jumps that it is to be copied for.
+fn find(function: &Function, facts: &dyn Facts) -> Vec<(Block, Vec<Way>)> {
     let (cfg, definitions) = (Cfg::new(function), function.definitions());
     let mut merges = Vec::new();
     for &merge in &cfg.order {
@@ -58,14 +69,42 @@ fn find(function: &Function, facts: &dyn Facts) -> Vec<(Block, Vec<(Block, bool)
                 path.known.push((tested, Known::Bits(holds.into())));
             }
             path.enter(data, function[from].terminator.args());
-            path.bits(condition).map(|bits| (from, bits == 1))
+            path.bits(condition).map(|bits| (from, Some(bits == 1)))
         };
-        let jumps: Vec<_> = cfg.predecessors(merge).iter().filter_map(decide).collect();
+        let mut jumps: Vec<_> = cfg.predecessors(merge).iter().filter_map(decide).collect();
+        if jumps.is_empty() && passes_on_a_choice(function, &cfg, &definitions, merge) {
+            jumps.extend(cfg.predecessors(merge)[1..].iter().map(|&from| (from, None)));
+        }
         if !jumps.is_empty() {
             merges.push((merge, jumps));
         }
     }
     merges
+}
+
+/// Whether a parameter of `merge` is one of a few constants, and a block soon after compares it.
+fn passes_on_a_choice(
+    function: &Function,
+    cfg: &Cfg,
+    definitions: &[Option<&Inst>],
+    merge: Block,
+) -> bool {
+    let is_constant = |value: Value| {
+        definitions[value.index()].is_some_and(|inst| matches!(inst.op, Op::Const(_)))
+    };
+    let ahead = cfg.order[cfg.rank(merge) as usize + 1..]
+        .iter()
+        .take(LOOKAHEAD)
+        .filter(|&&block| !cfg.is_header(block));
+    let comparisons = ahead
+        .flat_map(|&block| &function[block].insts)
+        .filter(|inst| matches!(inst.op, Op::Compare(_)));
+    cfg.predecessors(merge).len() <= 4
+        && function[merge].insts.len() <= 3
+        && function[merge].params.iter().any(|param| {
+            cfg.arguments(function, merge, *param).all(|(_, value)| is_constant(value))
+                && comparisons.clone().any(|inst| inst.args.contains(param))
+        })
 }
 
 #[derive(Clone, Copy)]
