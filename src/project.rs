@@ -1,13 +1,15 @@
 //! A program on disk, from its text to the end of its run.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use crate::engine;
 use crate::image::cache::Cache;
 use crate::library::Lib;
+use crate::program::Program;
 use crate::syntax::settings::Settings;
-use crate::syntax::{self, Folder, full};
+use crate::syntax::{self, Folder, Sources, full};
 use crate::top::reuse::Libraries;
 use crate::top::{self, Failure, MainLoop, Observer};
 
@@ -27,6 +29,8 @@ pub struct Project {
 pub struct Report {
     /// The compiled top library.
     pub result: Result<Lib, Failure>,
+    /// The classes that were compiled, even if the run failed.
+    pub program: Arc<Mutex<Program>>,
     pub tests_failed: usize,
     /// What the program chose through `Console`, or 0.
     pub exit_code: u8,
@@ -42,22 +46,31 @@ impl Project {
     /// Reads the folder `path`, which holds `This.L42`, or the single file `path`. If `offline`,
     /// nothing is downloaded.
     pub fn load(path: &Path, cache: Cache, offline: bool) -> Result<Project, Failure> {
-        let start = Instant::now();
         let folder = Folder::new(path).map_err(|error| Failure::Io(error.to_string()))?;
-        let settings = Settings::load(&folder)?;
-        let mut libraries = Libraries::new(folder.path(), cache, offline)?;
+        Project::read(&folder, folder.path(), cache, offline)
+    }
+
+    /// Like [`Project::load`], for the project in `folder` whose files `sources` gives.
+    pub fn read(
+        sources: &dyn Sources,
+        folder: &Path,
+        cache: Cache,
+        offline: bool,
+    ) -> Result<Project, Failure> {
+        let start = Instant::now();
+        let settings = Settings::load(sources)?;
+        let mut libraries = Libraries::new(folder, cache, offline)?;
         let top = engine::with_stack(None, || -> Result<_, Failure> {
-            let mut top = syntax::load(&folder)?;
+            let mut top = syntax::load(sources)?;
             top::init(&mut top, &mut libraries)?;
             Ok(top)
         })?;
-        Ok(Project {
-            folder: folder.path().into(),
-            top,
-            settings,
-            libraries,
-            parse_time: start.elapsed(),
-        })
+        Ok(Project { folder: folder.into(), top, settings, libraries, parse_time: start.elapsed() })
+    }
+
+    /// The top library as it is written, with its paths resolved.
+    pub fn top(&self) -> &full::Expr {
+        &self.top
     }
 
     /// Compiles and runs the program, within the sizes of its `Setti.ngs`.
@@ -88,6 +101,7 @@ impl Project {
                 timings,
                 steps: engine.steps().to_vec(),
                 limits,
+                program: main_loop.program().clone(),
             }
         })
     }

@@ -2,7 +2,10 @@
 
 mod build;
 mod calculus;
+mod doc;
+mod fmt;
 mod jit;
+mod lsp;
 mod paths;
 mod run;
 
@@ -47,6 +50,12 @@ enum Command {
     Paths(paths::Arguments),
     /// Run a term of Ligo core, Miniscala or POT
     Calculus(calculus::Arguments),
+    /// Format source files
+    Fmt(fmt::Arguments),
+    /// Write the documentation of a project or library as a static site
+    Doc(doc::Arguments),
+    /// Be the language server of an editor
+    Lsp(lsp::Arguments),
 }
 
 /// The options of every command that reads a project.
@@ -71,7 +80,7 @@ enum MessageFormat {
 }
 
 /// The exit codes.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
     /// With the code that the program chose, which is 0 unless it did.
     Finished(u8),
@@ -97,6 +106,9 @@ fn run_command() -> Status {
         Command::Build(arguments) => build::main(arguments),
         Command::Paths(arguments) => paths::main(arguments),
         Command::Calculus(arguments) => calculus::main(arguments),
+        Command::Fmt(arguments) => fmt::main(arguments),
+        Command::Doc(arguments) => doc::main(arguments),
+        Command::Lsp(arguments) => lsp::main(arguments),
     }
 }
 
@@ -115,13 +127,13 @@ fn run_appended(appended: Appended) -> Status {
 }
 
 impl Source {
-    /// Shows `failure` on standard error.
     fn report(&self, failure: &Failure) -> Status {
         self.message_format.report(failure)
     }
 }
 
 impl MessageFormat {
+    /// Shows `failure` on standard error.
     fn report(self, failure: &Failure) -> Status {
         let (text, status) = match failure {
             Failure::Io(message) => (format!("error: {message}\n"), Status::Usage),

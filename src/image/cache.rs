@@ -61,6 +61,15 @@ impl Cache {
         }
     }
 
+    /// Stores a source file of this build for an editor to open, and gives its path.
+    pub fn write_source(&self, name: &str, text: &str) -> Option<PathBuf> {
+        let is_inside = name.split('/').all(|part| !matches!(part, "" | ".."));
+        let path = self.folder.as_ref().filter(|_| is_inside)?.join("sources").join(name);
+        fs::DirBuilder::new().recursive(true).mode(0o700).create(path.parent()?).ok()?;
+        fs::write(&path, text).ok()?;
+        std::path::absolute(path).ok()
+    }
+
     fn read_file(&self, name: &str) -> Option<Vec<u8>> {
         let mut file = File::open(self.folder.as_ref()?.join(name)).ok()?;
         let metadata = file.metadata().ok()?;

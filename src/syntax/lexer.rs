@@ -277,6 +277,16 @@ fn quote(cursor: &mut Cursor<'_>) -> Result<Kind> {
         return Ok(Kind::Quote);
     }
     let line = cursor.rest().split('\n').next().unwrap_or_default();
+    let starts_line =
+        || cursor.since(0)[..start].rsplit('\n').next().is_some_and(|s| s.trim().is_empty());
+    if line.starts_with(' ') && !is_name && starts_line() {
+        cursor.at += line.len();
+        return Err(Diagnostic::new(
+            cursor.span_since(start),
+            "`'` for a doc is a spelling of an older 42",
+        )
+        .help("write `// a comment` or `@{a doc}`"));
+    }
     if let Some(close) = line.find('\'').filter(|&close| !line[..close].contains('(')) {
         cursor.at += close + 1;
         return Err(Diagnostic::new(cursor.span_since(start), "strings take double quotes")

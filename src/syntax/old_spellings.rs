@@ -97,6 +97,7 @@ impl Source {
                 format!("`{word} {next}` in a header"),
                 format!("list the interfaces in square brackets: `{{[{next}] ..}}`"),
             ),
+            "trait" if opens_library => ("`trait` in a header".into(), "write `Trait:{..}`".into()),
             "type" if next == "method" => ("`type method`".into(), "write `class method`".into()),
             "type" | "immutable" if names_class || next == "method" => {
                 let today = if word == "type" { "class" } else { "imm" };

@@ -67,6 +67,11 @@ pub trait Observer {
         Ok(())
     }
 
+    /// `main`, written at `source`, is about to run. An error keeps it from running.
+    fn before_running(&mut self, _main: &Expr, _source: Span) -> Result<(), Diagnostic> {
+        Ok(())
+    }
+
     /// `place`, in the top library, is compiled.
     fn class(&mut self, _place: Place, _library: &Lib) {}
 }
@@ -117,7 +122,7 @@ impl<'a> MainLoop<'a> {
         Ok(library)
     }
 
-    pub fn program(&self) -> &Mutex<Program> {
+    pub fn program(&self) -> &Arc<Mutex<Program>> {
         &self.program
     }
 
@@ -168,6 +173,7 @@ impl<'a> MainLoop<'a> {
             self.observer.skipped(&lock(&self.program), here, name, &prepared.expr);
             Lib::new(Library::empty(value.span))
         } else {
+            self.observer.before_running(&main, value.span)?;
             self.engine.run(here, name, &prepared.expr).map_err(Failure::Uncaught)?
         };
         let program = lock(&self.program);

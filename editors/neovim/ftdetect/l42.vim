@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.L42,*.l42 setfiletype l42
