@@ -161,6 +161,8 @@ impl Type {
 }
 
 impl Docs {
+    pub const NONE: Docs = Docs(None);
+
     /// Calls `visit` on the target of each doc, at any depth.
     pub fn for_each_target(&self, visit: &mut impl FnMut(&DocTarget)) {
         fn walk(docs: &[Doc], visit: &mut impl FnMut(&DocTarget)) {

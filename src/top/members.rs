@@ -21,6 +21,9 @@ pub struct Declared<'a> {
     pub span: Span,
 }
 
+static NO_DOCS: Docs = Docs::NONE;
+
+/// Introspection shows the order: a field gives its default, setter, exposer and getter.
 pub fn expand_members(library: &full::Library) -> Vec<Declared<'_>> {
     let mut methods = Vec::new();
     for member in &library.members {
@@ -32,11 +35,12 @@ pub fn expand_members(library: &full::Library) -> Vec<Declared<'_>> {
             MemberKind::Field { var, ty, name, default } => {
                 let ty = ty.to_core();
                 let accessors = accessors(*var, &ty, *name).into_iter();
-                methods.extend(accessors.map(|mh| declared(mh.selector, Some(mh), None)));
                 if let Some(default) = default {
                     let mh = header(Mdf::Class, ty, Symbol::new(&format!("#default#{name}")), None);
-                    methods.push(declared(mh.selector, Some(mh), Some(default)));
+                    let method = declared(mh.selector, Some(mh), Some(default));
+                    methods.push(Declared { docs: &NO_DOCS, ..method });
                 }
+                methods.extend(accessors.map(|mh| declared(mh.selector, Some(mh), None)));
             }
             MemberKind::Implementation { selector, body } => {
                 methods.push(declared(*selector, None, Some(body)));
@@ -57,7 +61,7 @@ fn accessors(var: bool, ty: &Type, name: Symbol) -> Vec<Header> {
     let getter = header(Mdf::Read, ty.with_mdf(ty.mdf.to_read()), name, None);
     let exposer = matches!(ty.mdf, Mdf::Mut | Mdf::Lent)
         .then(|| header(Mdf::Mut, ty.clone(), Symbol::new(&format!("#{name}")), None));
-    setter.into_iter().chain([getter]).chain(exposer).collect()
+    setter.into_iter().chain(exposer).chain([getter]).collect()
 }
 
 fn header(receiver: Mdf, result: Type, name: Symbol, that: Option<Type>) -> Header {

@@ -104,7 +104,7 @@ pub fn incoherence(context: &Context, place: Place) -> Option<String> {
     Some(format!("{}{}", describe::position(span), fault.reason))
 }
 
-/// `addition` is written as if it sat at `from`.
+/// `addition` is written as if it sat at `from`. Its members come first in the result.
 fn sum_at(
     context: &Context,
     library: &Lib,
@@ -114,9 +114,9 @@ fn sum_at(
 ) -> Result<Lib> {
     let addition = relocate(addition, from, context.root().join(names));
     if names.is_empty() {
-        return sum(context, library, &addition);
+        return sum(context, &addition, library);
     }
     let mut wrapped = Draft::new(&Library::empty(Span::NONE));
     wrapped.at(names).library = (*addition).clone();
-    sum(context, library, &wrapped.finish())
+    sum(context, &wrapped.finish(), library)
 }
