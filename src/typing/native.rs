@@ -12,7 +12,7 @@ use l42_runtime::natives::{self, Modifier, NativeClass, NativeType, Operation};
 use super::caches::{Wrapper, check_cache};
 use super::wording;
 use crate::diagnostics::{Diagnostic, Result};
-use crate::library::{Header, Library, Mdf, Method, Type};
+use crate::library::{ExprKind, Header, Library, Mdf, Method, Type};
 use crate::meta::{self, Operator, Sort};
 use crate::names::{Path, Place};
 use crate::program::{Class, Program};
@@ -21,7 +21,7 @@ use crate::program::{Class, Program};
 pub enum Native {
     Runtime(&'static Operation),
     Compiler(Operator),
-    /// Code in another language.
+    /// Code in another language, with no 42 body to fall back on.
     Foreign,
 }
 
@@ -113,7 +113,8 @@ impl Rules<'_> {
             return Ok(None);
         };
         let Some(name) = text.trim().strip_prefix("trusted:") else {
-            return check_foreign(method).map(|()| Some(Native::Foreign));
+            return check_foreign(method)
+                .map(|()| lacks_fallback(method).then_some(Native::Foreign));
         };
         let (header, kind) = (&method.header, self.kind()?);
         let (native, fault) = if let Some(operation) = kind.and_then(|k| natives::find(k, name)) {
@@ -214,6 +215,14 @@ fn check_foreign(method: &Method) -> Result<()> {
     }
     let name = wording::method(header.selector);
     Err(Diagnostic::new(method.span, format!("{name} is native, so it can take only `imm` values")))
+}
+
+/// R-USING-OUT runs the body where no plugin applies, but `error void` only fills its place.
+fn lacks_fallback(method: &Method) -> bool {
+    method.body.as_deref().is_none_or(|body| match &body.kind {
+        ExprKind::Throw(_, value) => matches!(value.kind, ExprKind::Void),
+        _ => false,
+    })
 }
 
 fn mdf_of(modifier: Modifier) -> Mdf {
