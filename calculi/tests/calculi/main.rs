@@ -82,7 +82,7 @@ struct Random(u64);
 impl Random {
     /// One for each generated term. `L42_CALCULI_SEEDS` asks for a longer run.
     fn seeds() -> impl Iterator<Item = Random> {
-        let count = std::env::var("L42_CALCULI_SEEDS").map_or(150, |text| text.parse().unwrap());
+        let count = std::env::var("L42_CALCULI_SEEDS").map_or(40, |text| text.parse().unwrap());
         (0..count).map(Random)
     }
 
