@@ -10,7 +10,7 @@ use super::claims::check_claims;
 use super::reuse::Libraries;
 use crate::diagnostics::{Diagnostic, nearest};
 use crate::library::rewrite::{Rewrite, Rewriter};
-use crate::library::{Docs, Lib};
+use crate::library::{Docs, Lib, Library};
 use crate::names::{ClassName, Names, Path, Place};
 use crate::source::Span;
 use crate::syntax::full::{self, ExprKind, LocalType, Match, MemberKind, Start, Target};
@@ -52,11 +52,14 @@ struct Scope {
     place: Place,
     declared: FxHashSet<ClassName>,
     reused: Option<Lib>,
+    /// It reuses a `#$` URL, which an earlier main may yet write. So it is taken to have any name.
+    is_open: bool,
 }
 
 impl Scope {
     fn has(&self, name: ClassName) -> bool {
-        self.declared.contains(&name)
+        self.is_open
+            || self.declared.contains(&name)
             || self.reused.as_ref().is_some_and(|library| library.nested.contains_key(&name))
     }
 }
@@ -117,7 +120,10 @@ impl Resolver<'_> {
 
     fn library(&mut self, library: &mut full::Library) {
         let place = self.next;
+        let is_open =
+            matches!(&library.start, Start::Reuse { url, .. } if url.trim().starts_with("#$"));
         let reused = match &library.start {
+            _ if is_open => Some(Lib::new(Library::empty(library.span))),
             Start::Reuse { url, span } => match self.libraries.get(url, *span) {
                 Ok(image) => Some(image.library),
                 Err(failure) => return self.failure = self.failure.take().or(Some(failure)),
@@ -128,7 +134,7 @@ impl Resolver<'_> {
             MemberKind::Nested { name, .. } => Some(name),
             _ => None,
         });
-        self.scopes.push(Scope { place, declared: declared.collect(), reused });
+        self.scopes.push(Scope { place, declared: declared.collect(), reused, is_open });
         let mut may_refine = false;
         if let Start::Header { implements, .. } = &mut library.start {
             may_refine = !implements.is_empty();
@@ -174,7 +180,12 @@ impl Resolver<'_> {
     fn core(&mut self, library: &mut Lib) {
         let (place, written) = (self.next, library.clone());
         self.span = library.span;
-        self.scopes.push(Scope { place, declared: FxHashSet::default(), reused: None });
+        self.scopes.push(Scope {
+            place,
+            declared: FxHashSet::default(),
+            reused: None,
+            is_open: false,
+        });
         *library = Rewriter::new(self).library(Names::EMPTY, library);
         self.scopes.pop();
         written.for_each_class(&mut |names, class| {
