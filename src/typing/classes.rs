@@ -61,7 +61,7 @@ impl Checker<'_> {
                 self.class(&nested, Reach::All);
             }
             if name.is_private() && self.errors.len() == known {
-                self.coherent(&nested, Scope::Running);
+                self.coherent(&nested, Scope::Hidden);
             }
         }
     }

@@ -15,6 +15,9 @@ use crate::program::{Class, Program};
 pub enum Scope {
     /// All: the class is about to run.
     Running,
+    /// All, as the class is private. Its native methods may still name abstract classes, which a
+    /// redirect can replace.
+    Hidden,
     /// The private ones, which no later sum can implement.
     Private,
 }
@@ -35,10 +38,10 @@ pub fn check_coherent(program: &Program, class: &Class, scope: Scope) -> Result<
     if library.interface {
         return Ok(());
     }
-    if scope == Scope::Running {
+    if scope != Scope::Private {
         check_interfaces_complete(program, class)?;
     }
-    let in_scope = |m: &&Arc<Method>| scope == Scope::Running || m.header.selector.is_private();
+    let in_scope = |m: &&Arc<Method>| scope != Scope::Private || m.header.selector.is_private();
     let methods: Vec<_> = library.abstract_methods().filter(in_scope).collect();
     let state = State::new(methods.iter().copied());
     if state.factories.is_empty() {
