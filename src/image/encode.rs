@@ -30,12 +30,17 @@ pub fn encode(
     for file in std::mem::take(&mut writer.files) {
         tables[3].push(writer.offset());
         let Some(file) = file.get() else { continue };
-        writer.text(&file.name);
         match sources {
-            Sources::Kept => [&file.url, &*file.text].into_iter().for_each(|t| writer.text(t)),
+            Sources::Kept => {
+                [&file.name, &file.url, &*file.text].into_iter().for_each(|t| writer.text(t));
+            }
             Sources::Blank { url } => {
+                // Code that was itself reused gives up its origin for that of this library.
+                let reused = file.name.split_once('/').filter(|_| file.embedded);
+                let name = reused.map_or(file.name.as_str(), |(_, name)| name);
+                writer.text(name);
                 let blank = |byte| if byte == b'\n' { '\n' } else { ' ' };
-                writer.text(&format!("{url}/{}", file.name.trim_end_matches(".L42")));
+                writer.text(&format!("{url}/{}", name.trim_end_matches(".L42")));
                 writer.text(&file.text.bytes().map(blank).collect::<String>());
             }
         }
