@@ -81,6 +81,9 @@ impl Formatter<'_> {
             let (roles, holds_items) = (&self.roles, self.group.holds_items);
             self.output += &spacing::between(self.tokens, index, &text[gap], roles, holds_items);
         }
+        if starts_line && self.roles.at(index) == Some(Role::Exceptions) {
+            self.base = self.group.current;
+        }
         match token.kind {
             Kind::Keyword(_) => drop(self.anchors.insert(token.start, (self.base, starts_line))),
             Kind::MultilineString => return self.multiline_string(&text[token.range()]),
@@ -120,6 +123,8 @@ impl Formatter<'_> {
                 let (level, starts_line) = self.anchor(keyword);
                 level + usize::from(!starts_line)
             }
+            // Deeper than the body that follows.
+            Some(Role::Exceptions) => return self.group.current + 2,
             _ if matches!(kind, Kind::Close(_)) => self.group.inner,
             _ if previous == Some(Kind::Native) => self.base.max(self.group.inner + 1),
             _ if follows_sign => self.group.current + 1,

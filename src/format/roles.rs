@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::library;
 use crate::source::Span;
-use crate::syntax::full::{Block, Expr, ExprKind};
+use crate::syntax::full::{Block, Expr, ExprKind, MemberKind};
 use crate::syntax::token::{Bracket, Keyword, Kind, Token};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -17,6 +17,8 @@ pub enum Role {
     Else(u32),
     /// A binary operator in an expression.
     Operator,
+    /// The `[` that lists the exceptions of a method.
+    Exceptions,
 }
 
 /// By token index.
@@ -76,6 +78,12 @@ impl Roles {
             ExprKind::Library(library) => {
                 for member in &library.members {
                     self.mark(member.span, 0, Role::Item);
+                    if let MemberKind::Method { header, .. } = &member.kind
+                        && let Some(first) = header.exceptions.first()
+                    {
+                        let back = 1 + usize::from(header.infers_exceptions);
+                        self.mark(first.span, back, Role::Exceptions);
+                    }
                     member.kind.code().into_iter().for_each(|code| self.expr(code));
                 }
             }

@@ -20,6 +20,9 @@ Main = (
   Debug(S"😀 %far.norm() from %start")
   )
 "#;
+const NEVER: &str = "Never = {class method Void () = loop void  \
+    class method Library code() = (this()  {#norm{}})  \
+    class method Library #$code() = this.code()}\n";
 
 fn opened(text: &str) -> (Client, Vec<Value>) {
     let mut client = Client::start(&[], json!({ "timeLimit": 600 }));
@@ -76,9 +79,13 @@ fn hover_shows_types_and_docs() {
 #[test]
 fn definitions_are_found_in_the_project_and_the_standard_library() {
     let (mut client, _) = opened(POINTS);
-    for (place, expected) in
-        [("%st|art", "11:2"), ("= Po|int(", "2:0"), ("far.mo|ved", "7:2"), ("this.|y()", "4:2")]
-    {
+    for (place, expected) in [
+        ("%st|art", "11:2"),
+        ("= Po|int(", "2:0"),
+        ("far.mo|ved", "7:2"),
+        ("this.|y()", "4:2"),
+        (").wi|th(y", "2:0"),
+    ] {
         let found = &client.ask("definition", TOP, POINTS, place)[0];
         assert_eq!((&found["uri"], start(found).as_str()), (&json!(client.uri(TOP)), expected));
     }
@@ -94,10 +101,10 @@ fn completion_knows_generated_methods_while_the_text_is_broken() {
     for (typed, present, absent) in [
         ("start.", "with", "List"),
         ("start.moved(by=1I).no", "norm", "start"),
-        ("start.norm().", "abs", "norm"),
+        ("start.norm().", "succ", "norm"),
         ("S\"a\".", "size", "dq"),
         ("S.", "List", "size"),
-        ("Debug(S\"%start.", "norm", "abs"),
+        ("Debug(S\"%start.", "norm", "succ"),
         ("sta", "start", "step"),
         ("Poi", "Point", "norm"),
         ("start.moved(", "up=", "x="),
@@ -141,11 +148,9 @@ fn a_file_is_checked_as_part_of_its_project() {
 
 #[test]
 fn opening_a_file_runs_no_main_and_makes_no_effectful_call() {
-    let never =
-        "Never = {class method Void () = loop void  class method Library #$code() = loop void}\n";
-    assert!(opened(&format!("{never}Main = Never()")).1.is_empty());
+    assert!(opened(&format!("{NEVER}Main = Never()")).1.is_empty());
     let mut client = Client::start(&[("Setti.ngs", "Made = [This]")], Value::Null);
-    client.open(TOP, &format!("{never}Made = Never.#$code()"));
+    client.open(TOP, &format!("{NEVER}Made = Never.#$code()"));
     let [note] = &client.diagnostics(TOP)[..] else { panic!() };
     assert_eq!((start(note).as_str(), &note["severity"]), ("1:7", &json!(3)), "{note}");
 }
@@ -153,7 +158,7 @@ fn opening_a_file_runs_no_main_and_makes_no_effectful_call() {
 #[test]
 fn a_metaprogram_that_loops_is_stopped() {
     let mut client = Client::start(&[], json!({ "timeLimit": 0.2 }));
-    client.open(TOP, "Never = {class method Library () = loop void}\nMade = Never()");
+    client.open(TOP, &format!("{NEVER}Made = Never.code()"));
     let [error] = &client.diagnostics(TOP)[..] else { panic!() };
     assert_eq!(start(error), "1:7");
     assert_eq!(error["message"], "this was stopped after 0.2 s: it may loop");

@@ -143,10 +143,14 @@ impl Meaning {
         match self {
             Meaning::Variable(variable) => variable.declared,
             Meaning::Class(place) => facts.declaration(*place).0,
-            Meaning::Method(class, method) if method.span == Span::NONE => {
-                facts.declaration(*class).0
+            Meaning::Method(class, method) => {
+                let is_embedded = |span: Span| span.file.get().map(|file| file.embedded);
+                let declared = facts.declaration(*class).0;
+                match (is_embedded(method.span), is_embedded(declared)) {
+                    (None, _) | (Some(true), Some(false)) => declared,
+                    _ => method.span,
+                }
             }
-            Meaning::Method(_, method) => method.span,
         }
     }
 }
