@@ -41,7 +41,8 @@ impl ClassId {
     pub const REFERENCE_CELL: ClassId = ClassId(5);
     /// Stands for a `fwd` value until it exists.
     pub const PLACEHOLDER: ClassId = ClassId(6);
-    pub(crate) const STRING: ClassId = ClassId(7);
+    /// A string that holds its own bytes.
+    pub const STRING: ClassId = ClassId(7);
     pub(crate) const STRING_PREFIX: ClassId = ClassId(8);
     pub(crate) const BIG_NUMBER: ClassId = ClassId(9);
     pub(crate) const BYTES: ClassId = ClassId(10);
@@ -97,8 +98,14 @@ pub mod list {
     pub const ALL_MUTABLE: u64 = 1;
 }
 
-/// The offset of the `Int` number of characters in a string. It must be loaded as 32 bits.
-pub const STRING_LENGTH: u32 = 8;
+/// Offsets in a string.
+pub mod string {
+    /// A word with the number of characters in its low half, and that of bytes in its high half.
+    pub const SIZES: u32 = 8;
+    /// The UTF-8 bytes of a [`STRING`](super::ClassId::STRING), which every short string is. Equal
+    /// strings of at most eight bytes have equal words here, and one character needs no other.
+    pub const DATA: u32 = crate::object::DATA;
+}
 
 /// A `BigRational` that is an integer of 63 bits is always the word `2n + 1`. Small fractions have
 /// another tag. Two numbers of which one is tagged are equal only if their words are.

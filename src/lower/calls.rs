@@ -42,7 +42,7 @@ impl<'a> Body<'a> {
     /// Calls `callee` on a receiver and its arguments.
     pub fn send(&mut self, callee: &'static Callee, arguments: Vec<Operand>, usage: Use) -> Flow {
         let result = match callee.implementation {
-            Implementation::Interface => self.invoke(callee, arguments),
+            Implementation::Interface => self.call_interface(callee, arguments),
             // Running out of memory is caught only if it happens in a call.
             _ if self.catches_limits() => self.invoke(callee, arguments),
             Implementation::Code(_) | Implementation::Wrapped(Wrapper::Clear, _) => {
@@ -119,7 +119,7 @@ impl<'a> Body<'a> {
         self.frame.callee.is_some_and(|current| std::ptr::eq(current, callee))
     }
 
-    fn invoke(&mut self, callee: &'static Callee, arguments: Vec<Operand>) -> Flow {
+    pub fn invoke(&mut self, callee: &'static Callee, arguments: Vec<Operand>) -> Flow {
         let fwd = passes_placeholder(&arguments);
         let mut values: Vec<Value> = Vec::with_capacity(arguments.len());
         for (argument, ty) in arguments.into_iter().zip(&callee.parameters) {

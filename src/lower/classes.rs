@@ -46,7 +46,7 @@ pub struct Classes {
     pub library: &'static Class,
     by_binding: FxHashMap<program::ClassId, &'static Class>,
     by_id: FxHashMap<ClassId, &'static Class>,
-    interfaces: Vec<&'static Class>,
+    interfaces: Vec<(&'static Class, Option<Selector>)>,
     /// The final classes that are known to be coherent, and the others.
     runnable: Vec<ClassId>,
     unchecked: Vec<&'static Class>,
@@ -213,8 +213,17 @@ impl Classes {
         self.by_id.get(&id).copied()
     }
 
-    pub fn interface(&self, id: InterfaceId) -> &'static Class {
+    /// The interface, and the method that a class must also have marked: see `cases`.
+    pub fn interface(&self, id: InterfaceId) -> (&'static Class, Option<Selector>) {
         self.interfaces[id.index()]
+    }
+
+    /// The classes that have marked their version of the interface method `callee`.
+    pub fn marked(&mut self, callee: &Callee) -> InterfaceId {
+        *callee.marked.get_or_init(|| {
+            self.interfaces.push((callee.class, Some(callee.selector())));
+            InterfaceId(self.interfaces.len() as u32 - 1)
+        })
     }
 
     /// The class at `place`. Typed code names no empty place; one would give `Any`.
@@ -268,7 +277,7 @@ impl Classes {
         self.by_binding.insert(key, class);
         self.by_id.insert(id, class);
         if class.is_interface() {
-            self.interfaces.push(class);
+            self.interfaces.push((class, None));
         } else {
             self.unchecked.push(class);
         }

@@ -63,8 +63,32 @@ impl Body<'_> {
                 self.mir.list_push(list, of, word);
                 self.inserted(list, of, index, has_modes.then_some(name == "pushMut"))
             }
+            "remove" => self.remove(call, of),
             _ => return None,
         })
+    }
+
+    /// Removing the last element moves no other. The test folds away for `removeRight`.
+    fn remove(&mut self, call: &NativeCall, of: List) -> Operand {
+        let (list, index) = (call.value(0), call.value(1));
+        self.check_index(call, of);
+        let (length, one) = (self.mir.list_length(list, of), self.mir.i32(1));
+        let last = self.mir.binary(Binary::Sub, length, one);
+        let is_last = self.mir.compare(Compare::Eq, index, last);
+        let (inner, join) = (self.mir.block(), self.mir.block());
+        self.mir.ensure(is_last, inner);
+        if of.element == Type::Ref {
+            // The collector reads the whole buffer.
+            let nothing = self.mir.null();
+            self.mir.list_set(list, of, index, nothing);
+        }
+        self.mir.store(list, of.length(), index);
+        self.mir.jump(join, &[]);
+        self.mir.switch_to(inner);
+        self.call_runtime(call);
+        self.mir.jump(join, &[]);
+        self.mir.switch_to(join);
+        self.void()
     }
 
     pub fn optional_operation(&mut self, call: &NativeCall) -> Option<Operand> {

@@ -28,6 +28,8 @@ pub struct Callee {
     pub(super) functions: [OnceLock<FuncId>; 2],
     /// The same for calls through an interface.
     pub(super) selectors: [OnceLock<mir::Selector>; 2],
+    /// For a comparison in an interface, the classes that need no call for it.
+    pub(super) marked: OnceLock<mir::InterfaceId>,
     /// The function that runs the 42 body of a cached method.
     pub(super) uncached: OnceLock<FuncId>,
     /// The function that calls it on an object.
@@ -99,6 +101,7 @@ impl Classes {
             inline_size: method.body.as_deref().and_then(inline_size),
             functions: Default::default(),
             selectors: Default::default(),
+            marked: OnceLock::new(),
             uncached: OnceLock::new(),
             asked: OnceLock::new(),
             filler: OnceLock::new(),

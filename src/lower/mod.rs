@@ -10,6 +10,7 @@ mod blocks;
 mod body;
 mod caches;
 mod calls;
+mod cases;
 pub mod classes;
 mod collections;
 pub mod constants;
@@ -23,6 +24,7 @@ mod numbers;
 pub mod records;
 pub mod sites;
 mod state;
+mod strings;
 mod throws;
 mod values;
 
@@ -118,8 +120,10 @@ impl Lowering {
     }
 
     pub fn implements(&self, class: ClassId, interface: InterfaceId) -> bool {
-        let interface = self.classes.interface(interface);
-        self.classes.by_id(class).is_some_and(|class| class.is_subtype(interface))
+        let (interface, mark) = self.classes.interface(interface);
+        self.classes.by_id(class).is_some_and(|class| {
+            class.is_subtype(interface) && mark.is_none_or(|method| cases::is_marked(class, method))
+        })
     }
 
     fn add(&mut self, key: Key) -> FuncId {

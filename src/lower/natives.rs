@@ -3,7 +3,7 @@
 //! Inline code handles the common case only. The rest, errors included, is left to the runtime's
 //! own function for the operation, so its behaviour is written once.
 
-use l42_codegen::mir::{self, Effect, Field, Native, Type, Value};
+use l42_codegen::mir::{self, Effect, Native, Type, Value};
 use l42_runtime::natives::{self, Modifier, NativeClass, NativeType, Operation};
 use l42_runtime::{ClassId, Kind, Word, abi};
 
@@ -165,21 +165,6 @@ impl Body<'_> {
         self.throw::<()>(Throw::Exception, self.void(), site);
         self.mir.switch_to(yes);
         self.void()
-    }
-
-    fn string_operation(&mut self, call: &NativeCall) -> Option<Operand> {
-        match call.operation.name {
-            "toS" => Some(call.gives(call.value(0))),
-            "size" => {
-                // No other access shares this class, which has no instances.
-                let class = mir::ClassId(ClassId::ANY.0);
-                let length =
-                    Field { class, offset: abi::STRING_LENGTH, ty: Type::I32, frozen: true };
-                Some(call.gives(self.mir.load(call.value(0), length)))
-            }
-            "intToNum" => Some(self.whole_ratio(call)),
-            _ => None,
-        }
     }
 }
 

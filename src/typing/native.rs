@@ -17,6 +17,10 @@ use crate::meta::{self, Operator, Sort};
 use crate::names::{Path, Place};
 use crate::program::{Class, Program};
 
+/// Marks `==`, `!=` or `readEquality` of a class with one object as a test for that object. The
+/// method still has its 42 body, which a call through an interface may then skip.
+pub const SAME_CASE: &str = "trusted:sameCase";
+
 /// What implements a native method.
 pub enum Native {
     Runtime(&'static Operation),
@@ -109,9 +113,8 @@ impl Rules<'_> {
     }
 
     fn operation(&self, method: &Method) -> Result<Option<Native>> {
-        let Some(text) = method.native.as_deref().filter(|_| Wrapper::of(method).is_none()) else {
-            return Ok(None);
-        };
+        let replaces_body = |text: &&str| Wrapper::of(method).is_none() && *text != SAME_CASE;
+        let Some(text) = method.native.as_deref().filter(replaces_body) else { return Ok(None) };
         let Some(name) = text.trim().strip_prefix("trusted:") else {
             return check_foreign(method)
                 .map(|()| lacks_fallback(method).then_some(Native::Foreign));

@@ -6,13 +6,14 @@
 //! A `STRING_PREFIX` is the first bytes of a shared ASCII buffer. Appending to the prefix that ends
 //! where the buffer's bytes do writes in place, which makes `text := text++more` linear overall.
 
-use crate::abi::{ClassId, STRING_LENGTH, Word};
+use crate::abi::{ClassId, Word, string::SIZES};
 use crate::context::Context;
 use crate::object::{CAPACITY, DATA, Object};
 use crate::throw::Result;
 use std::sync::atomic::Ordering::Relaxed;
 
-const BYTES: u32 = 12;
+const CHARACTERS: u32 = SIZES;
+const BYTES: u32 = SIZES + 4;
 /// In a prefix.
 pub const BUFFER: u32 = 16;
 const PREFIX_SIZE: usize = 24;
@@ -57,7 +58,7 @@ impl Layout {
     /// Writes the concatenation of `parts` into a new object of this size.
     #[inline]
     pub fn fill(self, object: Object, parts: &[&str]) -> Text {
-        object.set32(STRING_LENGTH, self.characters as u32);
+        object.set32(CHARACTERS, self.characters as u32);
         object.set32(BYTES, self.bytes as u32);
         let mut start = 0;
         for part in parts {
@@ -132,7 +133,7 @@ impl Text {
 
     /// The number of characters.
     pub fn length(self) -> usize {
-        self.0.get32(STRING_LENGTH) as usize
+        self.0.get32(CHARACTERS) as usize
     }
 
     pub fn is_ascii(self) -> bool {
