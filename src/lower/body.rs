@@ -56,6 +56,8 @@ pub struct Operand {
 pub enum Local {
     Fixed(Operand),
     Var(Ty, Vec<Variable>),
+    /// The builder of a literal, which is only ever asked for this string.
+    Literal(Operand),
 }
 
 /// What becomes of the value of an expression.
@@ -79,7 +81,7 @@ impl Operand {
 impl Local {
     pub fn ty(&self) -> Ty {
         match self {
-            Local::Fixed(operand) => operand.ty,
+            Local::Fixed(operand) | Local::Literal(operand) => operand.ty,
             Local::Var(ty, _) => *ty,
         }
     }
@@ -176,7 +178,7 @@ impl<'a> Body<'a> {
 
     pub fn variable(&mut self, name: Symbol) -> Flow {
         match self.locals.get(&(self.frame.depth, name)) {
-            Some(Local::Fixed(operand)) => Some(operand.clone()),
+            Some(Local::Fixed(operand) | Local::Literal(operand)) => Some(operand.clone()),
             Some(Local::Var(ty, variables)) => {
                 let values = variables.iter().map(|&variable| self.mir.get(variable)).collect();
                 Some(Operand { ty: *ty, values })

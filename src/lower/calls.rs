@@ -10,6 +10,7 @@ use super::body::{Body, Flow, Frame, Local, Operand, Use};
 use super::methods::{Callee, Implementation};
 use crate::library::{Call, Expr};
 use crate::names::Selector;
+use crate::symbol;
 use crate::typing::Wrapper;
 
 /// The most nodes that one call may bring in, with the calls nested in it.
@@ -18,9 +19,22 @@ const INLINE_FUEL: usize = 60;
 impl<'a> Body<'a> {
     pub fn call(&mut self, expr: &'a Expr, call: &'a Call, usage: Use) -> Flow {
         let receiver = self.expr(&call.receiver, Use::Value(self.void().ty))?;
+        if let Some(Local::Literal(_)) = call.receiver.variable().and_then(|name| self.local(name))
+        {
+            return self.deliver(receiver, usage);
+        }
         let callee = self.callee(&receiver, call.selector)?;
         if let Some(folded) = self.fold(&receiver, callee, call) {
             return self.deliver(folded, usage);
+        }
+        if let Some((body, text)) = self.literal_text(callee, call) {
+            self.span = expr.span;
+            let result = self.in_frame(callee, vec![receiver], |this| {
+                this.bind(symbol!("stringLiteral"), Local::Literal(text));
+                this.expr(body, Use::Value(callee.result))
+            })?;
+            let result = self.narrowed(result, callee.result);
+            return self.deliver(result, usage);
         }
         let mut arguments = Vec::with_capacity(callee.parameters.len());
         arguments.push(self.narrowed(receiver, callee.parameters[0]));

@@ -75,6 +75,10 @@ impl Class {
         self.id == other.id || other.id == ClassId::ANY || self.supertypes.contains(&other.place())
     }
 
+    pub fn is_coherent(&self) -> bool {
+        self.binding.is_coherent()
+    }
+
     pub fn is_non_deterministic_error(&self) -> bool {
         self.kind == Some(Kind::NonDeterministicError)
     }
@@ -195,7 +199,7 @@ impl Classes {
 
     /// The classes met so far whose code can run. The list only grows at its end.
     pub fn runnable(&mut self) -> &[ClassId] {
-        let coherent = self.unchecked.extract_if(.., |class| class.binding.is_coherent());
+        let coherent = self.unchecked.extract_if(.., |class| class.is_coherent());
         self.runnable.extend(coherent.map(|class| class.id));
         &self.runnable
     }

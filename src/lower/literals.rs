@@ -13,12 +13,14 @@ use super::constants::Constant;
 use super::methods::{Callee, Implementation};
 use crate::library::{Call, Expr, ExprKind, Mdf, char_selector};
 use crate::names::{Selector, Symbol};
-use crate::selector;
 use crate::source::Span;
 use crate::typing::Wrapper;
+use crate::{selector, symbol};
 
 /// The most bodies that one literal may run, beside those of its characters.
 const CALLS: usize = 32;
+/// The deepest frame in which a literal's method is lowered in place.
+const DEPTH: u32 = 4;
 
 #[derive(Clone)]
 struct Known {
@@ -78,6 +80,28 @@ impl Body<'_> {
         let result = self.materialise(result)?;
         self.append(receiver, &appended);
         Some(result)
+    }
+
+    /// If `call` is a literal whose method `callee` wants only the `toS()` of its builder: the body
+    /// of that method, and that string. No builder is then needed.
+    pub fn literal_text(
+        &mut self,
+        callee: &'static Callee,
+        call: &Call,
+    ) -> Option<(&'static Expr, Operand)> {
+        let Implementation::Code(body) = callee.implementation else { return None };
+        let is_literal = call.selector == selector!("#from", "stringLiteral");
+        // Its own literals are lowered in place too, so the depth must end somewhere.
+        let has_room =
+            callee.inline_size.is_some() && self.frame.depth < DEPTH && !self.catches_limits();
+        (is_literal && has_room && only_reads_text(body)).then_some(())?;
+        let mut evaluator = Evaluator::new(self);
+        let builder = evaluator
+            .expr(&mut Scope { class: None, variables: Vec::new() }, &call.arguments[0])?;
+        let text = evaluator.send(selector!("toS"), vec![builder])?;
+        matches!(text.value, Datum::String(_))
+            .then(|| self.materialise(text))?
+            .map(|text| (body, text))
     }
 
     /// Gives each character of `text` to the variable `builder`.
@@ -256,4 +280,17 @@ impl<'b, 'a> Evaluator<'b, 'a> {
     fn void(&self) -> Known {
         Known { class: self.body.void().ty.class, value: Datum::Unit(Mdf::Imm) }
     }
+}
+
+/// Whether `body` uses `stringLiteral` only as the receiver of `toS()`.
+fn only_reads_text(body: &Expr) -> bool {
+    let is_builder = |expr: &Expr| expr.variable() == Some(symbol!("stringLiteral"));
+    let mut other_uses = 0;
+    body.walk(&mut |expr| match &expr.kind {
+        ExprKind::Call(call) if call.selector == selector!("toS") && is_builder(&call.receiver) => {
+            other_uses -= 1;
+        }
+        _ => other_uses += i32::from(is_builder(expr)),
+    });
+    other_uses == 0
 }

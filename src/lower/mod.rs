@@ -14,6 +14,7 @@ mod cases;
 pub mod classes;
 mod collections;
 pub mod constants;
+mod equality;
 mod fork_join;
 mod functions;
 pub mod handles;

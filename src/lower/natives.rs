@@ -42,6 +42,11 @@ impl Body<'_> {
         operation: &'static Operation,
         arguments: Vec<Operand>,
     ) -> Flow {
+        if let ("immEquality" | "readEquality", [_, left, right]) = (operation.name, &arguments[..])
+            && let Some(equal) = self.flat_equality(left, right, callee.result)
+        {
+            return Some(equal);
+        }
         let arguments = self.as_declared(callee, arguments);
         let call = NativeCall { operation, arguments: &arguments, result: callee.result };
         let inline = match callee.class.kind {

@@ -152,6 +152,7 @@ impl Generator {
                 ("(@ || @)", &[Bool, Bool]),
                 ("(!@)", &[Bool]),
                 ("(@==@)", &[S, S]),
+                ("(Scaled(factor=@)==Scaled(factor=@))", &[Double, Double]),
                 ("(@==@)", &[Ring, Ring]),
                 ("@.isPresent()", &[OptI]),
                 ("@.isPresent()", &[OptDouble]),
