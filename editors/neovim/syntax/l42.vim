@@ -19,7 +19,7 @@ syntax match l42Interpolation "\v\%\k+" contained
 syntax region l42String start='"' end='"' oneline contains=l42Interpolation
 syntax region l42String start='"""%*$' end='^[ \t,]*"""'
 syntax match l42Annotation "\v\@[A-Za-z0-9_$#.]+(\([A-Za-z0-9_$, ]*\))?" nextgroup=l42Braces
-syntax region l42Doc start="@{" end="}" contains=l42Doc,l42Braces,l42Annotation
+syntax region l42Doc matchgroup=l42Doc start="@{" end="}" contains=l42Doc,l42Braces,l42Annotation
 syntax region l42Braces start="{" end="}" contained contains=l42Doc,l42Braces,l42Annotation
 syntax match l42Comment "//.*"
 syntax region l42BlockComment start="/\*" end="\*/" contains=l42BlockComment
