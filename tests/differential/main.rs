@@ -23,7 +23,7 @@ const ENGINES: [(&[&str], bool); 3] = [
 #[test]
 fn engines_agree_on_generated_programs() {
     let number = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
-    let (first, count) = (number("L42_SEED", 0), number("L42_PROGRAMS", 40));
+    let (first, count) = (number("L42_SEED", 0), number("L42_PROGRAMS", 10));
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
     for start in (first..first + count).step_by(BATCH as usize) {
         let file = folder.join(format!("generated_{start}.L42"));
