@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
@@ -72,6 +72,8 @@ pub struct Runtime {
     pub(crate) lazy_waiters: Waiters,
     pub(crate) statics: Mutex<Statics>,
     pub(crate) normal_forms: Mutex<NormalForms>,
+    /// Until this is set, two normal objects are never equal.
+    pub(crate) has_normal_negative_zero: AtomicBool,
     /// Every handle, so that its contents can be dropped when it dies.
     pub(crate) handles: Mutex<Vec<Object>>,
     pub(crate) output: Output,
@@ -140,6 +142,7 @@ impl Runtime {
             workers: Workers::default(),
             lazy_waiters: Waiters::default(),
             normal_forms: Mutex::default(),
+            has_normal_negative_zero: AtomicBool::new(false),
             handles: Mutex::default(),
             output: Output::new(options.capture_output),
             logs: Mutex::default(),

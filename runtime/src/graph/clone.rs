@@ -1,5 +1,6 @@
 //! Deep copies.
 
+use super::tables::ObjectMap;
 use crate::abi::{self, ClassId};
 use crate::class::Kind;
 use crate::context::Context;
@@ -8,12 +9,11 @@ use crate::throw::Result;
 use crate::values::builder::Builder;
 use crate::values::list::List;
 use crate::values::map::Map;
-use rustc_hash::FxHashMap;
 
 /// A copy of all that `root` reaches, with the same sharing. What is known to be immutable is not
 /// copied. Lazy caches start empty.
 pub fn clone(cx: &Context, root: Object) -> Result<Object> {
-    let mut cloner = Cloner { cx, copies: FxHashMap::default(), pending: Vec::new() };
+    let mut cloner = Cloner { cx, copies: ObjectMap::default(), pending: Vec::new() };
     let copy = cloner.copy_of(root)?;
     // The tables are no roots: each original hangs from `root`, and each copy from `copy`.
     while let Some(object) = cloner.pending.pop() {
@@ -37,7 +37,7 @@ pub fn clone(cx: &Context, root: Object) -> Result<Object> {
 
 struct Cloner<'a> {
     cx: &'a Context,
-    copies: FxHashMap<Object, Object>,
+    copies: ObjectMap<Object>,
     /// Copies that still point to the children of their originals.
     pending: Vec<Object>,
 }

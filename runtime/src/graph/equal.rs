@@ -1,17 +1,19 @@
 //! Structural equality.
 
-use super::normalize::normalize;
-use super::slots::canonical;
+use super::slots::{Zeros, canonical};
+use super::tables::ObjectMap;
 use crate::abi::{ClassId, Word};
 use crate::class::Shape;
 use crate::context::Context;
 use crate::object::{Object, flag};
 use crate::values::string::Text;
-use rustc_hash::FxHashMap;
+use std::sync::atomic::Ordering::Acquire;
 
 /// A direct walk gives up below this depth, or after this many objects.
 const RECURSION: usize = 24;
 const FUEL: usize = 512;
+/// After it, this many pairs are remembered for each [`FUEL`] that are not.
+const REMEMBERED: usize = 32;
 
 /// Whether two immutable values of one static type are equal.
 #[inline]
@@ -24,19 +26,16 @@ pub fn values_equal(cx: &Context, shape: Shape, left: Word, right: Word) -> bool
     }
 }
 
-/// Whether two immutable objects are equal. Large ones are normalised, so asking again is cheap.
-pub fn objects_equal(cx: &Context, left: Object, right: Object) -> bool {
-    walk(cx, left, right).unwrap_or_else(|| normalize(cx, left) == normalize(cx, right))
-}
-
 /// Whether two objects, which may be mutable, are equal now.
-pub fn readable_equal(cx: &Context, left: Object, right: Object) -> bool {
+pub fn objects_equal(cx: &Context, left: Object, right: Object) -> bool {
     walk(cx, left, right).unwrap_or_else(|| is_bisimilar(cx, left, right))
 }
 
 /// The answer, if identity or normality gives it.
-fn evident(left: Object, right: Object) -> Option<bool> {
-    (left == right || left.flags() & right.flags() & flag::NORMAL != 0).then_some(left == right)
+fn evident(cx: &Context, left: Object, right: Object) -> Option<bool> {
+    let are_normal = left.flags() & right.flags() & flag::NORMAL != 0;
+    (left == right || (are_normal && !cx.runtime().has_normal_negative_zero.load(Acquire)))
+        .then_some(left == right)
 }
 
 /// The answer, if the objects are small or differ early.
@@ -48,10 +47,12 @@ fn walk(cx: &Context, left: Object, right: Object) -> Option<bool> {
         depth: usize,
         fuel: &mut Option<usize>,
     ) -> bool {
-        evident(left, right).unwrap_or_else(|| {
+        evident(cx, left, right).unwrap_or_else(|| {
             *fuel = fuel.filter(|_| depth > 0).and_then(|fuel| fuel.checked_sub(1));
             fuel.is_some()
-                && cx.corresponds(left, right, |left, right| step(cx, left, right, depth - 1, fuel))
+                && cx.corresponds(left, right, Zeros::Equal, |left, right| {
+                    step(cx, left, right, depth - 1, fuel)
+                })
         })
     }
     let mut fuel = Some(FUEL);
@@ -59,15 +60,24 @@ fn walk(cx: &Context, left: Object, right: Object) -> Option<bool> {
     fuel.map(|_| equal)
 }
 
-/// Hopcroft and Karp: assume each pair equal by uniting it, and look for a contradiction.
+/// Looks for a pair that differs. Pairs that are being compared are united (Hopcroft and Karp), which
+/// cuts off cycles and sharing. That is slow, so it is done in short bursts for as long as it cuts
+/// off nothing (Adams and Dybvig).
 fn is_bisimilar(cx: &Context, left: Object, right: Object) -> bool {
-    let mut parents = FxHashMap::default();
-    let mut pending = vec![(left, right)];
+    let mut parents = ObjectMap::default();
+    let (mut pending, mut steps) = (vec![(left, right)], 0);
     while let Some((left, right)) = pending.pop() {
-        let (left, right) = (root(&mut parents, left), root(&mut parents, right));
-        let consistent = evident(left, right).unwrap_or_else(|| {
-            parents.insert(left, right);
-            cx.corresponds(left, right, |left, right| {
+        let consistent = evident(cx, left, right).unwrap_or_else(|| {
+            if steps < REMEMBERED {
+                let (left, right) = (root(&mut parents, left), root(&mut parents, right));
+                if left == right {
+                    steps = 0;
+                    return true;
+                }
+                parents.insert(left, right);
+            }
+            steps = (steps + 1) % (REMEMBERED + FUEL);
+            cx.corresponds(left, right, Zeros::Equal, |left, right| {
                 pending.push((left, right));
                 true
             })
@@ -80,7 +90,7 @@ fn is_bisimilar(cx: &Context, left: Object, right: Object) -> bool {
 }
 
 /// The representative of a set, found with path halving.
-fn root(parents: &mut FxHashMap<Object, Object>, mut object: Object) -> Object {
+fn root(parents: &mut ObjectMap<Object>, mut object: Object) -> Object {
     while let Some(&parent) = parents.get(&object) {
         let Some(&grandparent) = parents.get(&parent) else { return parent };
         parents.insert(object, grandparent);
@@ -91,7 +101,7 @@ fn root(parents: &mut FxHashMap<Object, Object>, mut object: Object) -> Object {
 
 /// Whether two graphs are equal and also share their objects in the same way.
 pub fn is_isomorphic(cx: &Context, left: Object, right: Object) -> bool {
-    let (mut forward, mut backward) = (FxHashMap::default(), FxHashMap::default());
+    let (mut forward, mut backward) = (ObjectMap::default(), ObjectMap::default());
     let mut pending = vec![(left, right)];
     while let Some((left, right)) = pending.pop() {
         let has_identity = cx.has_identity(left);
@@ -104,7 +114,7 @@ pub fn is_isomorphic(cx: &Context, left: Object, right: Object) -> bool {
             pending.push((left, right));
             true
         };
-        if clashes || !cx.corresponds(left, right, visit) {
+        if clashes || !cx.corresponds(left, right, Zeros::Equal, visit) {
             return false;
         }
     }

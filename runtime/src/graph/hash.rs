@@ -3,13 +3,14 @@
 //! An object's hash covers its label and the hashes of its children. A child from which a cycle can
 //! be reached counts as a constant, which keeps the hash equal for all unrollings.
 
+use super::order::{bottom_up, each_component};
 use super::slots::{Slot, canonical, field_slots};
 use crate::abi::Word;
 use crate::class::Shape;
 use crate::context::Context;
 use crate::object::{Object, flag};
 use crate::values::string::Text;
-use rustc_hash::{FxHashSet, FxHasher};
+use rustc_hash::FxHasher;
 use std::hash::Hasher;
 
 /// Data up to this deep is hashed without a stack on the side.
@@ -74,16 +75,14 @@ fn hash_shallow(cx: &Context, object: Object, depth: usize) -> Option<u32> {
 
 #[inline(never)]
 fn hash_deep(cx: &Context, root: Object) -> u32 {
-    let mut open = FxHashSet::from_iter([root]);
-    let mut stack = vec![(root, cx.children(root))];
-    while let Some((object, children)) = stack.last_mut() {
-        if let Some(child) = children.find(|&child| cached(child).is_none() && open.insert(child)) {
-            stack.push((child, cx.children(child)));
-        } else {
-            // A child that has no hash yet is an ancestor, and so lies on a cycle.
-            compute(cx, *object, |child| cached(child).or(Some(flag::CYCLIC)));
-            stack.pop();
-        }
+    // A child that has no hash by then lies on a cycle with its parent.
+    let finish = |object| {
+        compute(cx, object, |child| cached(child).or(Some(flag::CYCLIC)));
+        object
+    };
+    if bottom_up(cx, root, |object| cached(object).is_some(), finish).is_none() {
+        let visit = |members: &[Object]| members.iter().for_each(|&member| _ = finish(member));
+        each_component(cx, root, |object| cached(object).is_none(), visit);
     }
     cached(root).unwrap_or_default()
 }
@@ -93,6 +92,7 @@ fn hash_deep(cx: &Context, root: Object) -> u32 {
 fn compute(cx: &Context, object: Object, of_child: impl Fn(Object) -> Option<u32>) -> Option<u32> {
     let step = |(hash, cyclic): (u64, u32), slot: Slot| {
         let (word, cyclic) = match slot.child() {
+            None if slot.double() == Some(0.0) => (0, cyclic),
             None => (canonical(slot.shape, slot.word), cyclic),
             Some(child) => match of_child(child)? {
                 cached if cached & flag::CYCLIC == 0 => (cached.into(), cyclic),

@@ -5,16 +5,16 @@
 //! the group, and only objects that point to a renumbered one are looked at again, so each object
 //! is renumbered a logarithmic number of times (Hopcroft's argument).
 
+use super::slots::Zeros;
+use super::tables::ObjectMap;
 use crate::context::Context;
 use crate::object::Object;
 use hashbrown::HashTable;
-use rustc_hash::FxHashMap;
-use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 /// Maps each member that equals an earlier one to the first such. All other children are normal.
-pub fn minimize(cx: &Context, members: &[Object]) -> FxHashMap<Object, Object> {
-    let indices: FxHashMap<_, _> = members.iter().copied().zip(0u32..).collect();
+pub fn minimize(cx: &Context, members: &[Object]) -> ObjectMap<Object> {
+    let indices: ObjectMap<_> = members.iter().copied().zip(0u32..).collect();
     let inside = |member: u32| {
         cx.children(members[member as usize]).filter_map(|child| indices.get(&child).copied())
     };
@@ -51,12 +51,9 @@ fn first_groups(cx: &Context, members: &[Object], is_inside: impl Fn(Object) -> 
     let outside = |child: Object| Some(child).filter(|&child| !is_inside(child));
     let mut table = HashTable::<(u64, Object, u32)>::new();
     let group = |&member: &Object| {
-        let mut hasher = cx.hash_label(member);
-        cx.slots(member)
-            .for_each(|slot| (slot.label(), slot.child().and_then(outside)).hash(&mut hasher));
-        let (hash, next) = (hasher.finish(), table.len() as u32);
+        let (hash, next) = (cx.shallow_hash(member, outside), table.len() as u32);
         let is_same = |entry: &(u64, Object, u32)| {
-            cx.corresponds(entry.1, member, |a, b| outside(a) == outside(b))
+            cx.corresponds(entry.1, member, Zeros::Distinct, |a, b| outside(a) == outside(b))
         };
         table.entry(hash, is_same, |entry| entry.0).or_insert((hash, member, next)).get().2
     };

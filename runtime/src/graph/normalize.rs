@@ -7,18 +7,17 @@
 //!
 //! Nothing here allocates in the heap or pauses, so no collection runs while the table is locked.
 
-use super::components::each_component;
 use super::hash::hash_object;
 use super::minimize::minimize;
+use super::order::{bottom_up, each_component};
+use super::slots::Zeros;
+use super::tables::ObjectMap;
 use crate::context::Context;
 use crate::object::{Object, flag};
 use crate::threads::lock;
 use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
-use std::hash::{Hash, Hasher};
-
-/// Data up to this deep is normalised without looking for components.
-const RECURSION: usize = 4;
+use std::sync::atomic::Ordering::Release;
 
 /// The normal objects. The table does not keep them alive.
 #[derive(Default)]
@@ -30,7 +29,7 @@ pub struct NormalForms {
 }
 
 /// The normal form of each object that is known not to be one itself.
-type Replacements = FxHashMap<Object, Object>;
+type Replacements = ObjectMap<Object>;
 
 /// The normal object that equals `object`, which is immutable.
 pub fn normalize(cx: &Context, object: Object) -> Object {
@@ -38,9 +37,11 @@ pub fn normalize(cx: &Context, object: Object) -> Object {
         return object;
     }
     let mut forms = lock(&cx.runtime().normal_forms);
-    forms
-        .normalize_shallow(cx, object, RECURSION)
-        .unwrap_or_else(|| forms.normalize_deep(cx, object))
+    if cx.children(object).all(is_normal) {
+        return forms.intern(cx, object);
+    }
+    bottom_up(cx, object, is_normal, |object| forms.intern(cx, object))
+        .unwrap_or_else(|| forms.normalize_components(cx, object))
 }
 
 fn is_normal(object: Object) -> bool {
@@ -59,19 +60,7 @@ impl NormalForms {
         });
     }
 
-    fn normalize_shallow(&mut self, cx: &Context, object: Object, depth: usize) -> Option<Object> {
-        if is_normal(object) {
-            return Some(object);
-        }
-        for slot in cx.slots(object) {
-            if let Some(child) = slot.child().filter(|&child| !is_normal(child)) {
-                slot.redirect(self.normalize_shallow(cx, child, depth.checked_sub(1)?)?);
-            }
-        }
-        Some(self.intern(cx, object))
-    }
-
-    fn normalize_deep(&mut self, cx: &Context, root: Object) -> Object {
+    fn normalize_components(&mut self, cx: &Context, root: Object) -> Object {
         let mut replacements = Replacements::default();
         let visit = |component: &[Object]| {
             component.iter().for_each(|&object| redirect(cx, object, &replacements));
@@ -89,15 +78,16 @@ impl NormalForms {
 
     /// The normal form of an object whose children are normal.
     fn intern(&mut self, cx: &Context, object: Object) -> Object {
-        let mut hasher = cx.hash_label(object);
-        cx.slots(object).for_each(|slot| (slot.label(), slot.child()).hash(&mut hasher));
-        let hash = hasher.finish();
+        let hash = cx.shallow_hash(object, Some);
         let is_same = |entry: &(u64, Object)| {
-            entry.0 == hash && cx.corresponds(entry.1, object, |a, b| a == b)
+            entry.0 == hash && cx.corresponds(entry.1, object, Zeros::Distinct, |a, b| a == b)
         };
         let normal =
             self.objects.entry(hash, is_same, |entry| entry.0).or_insert((hash, object)).get().1;
         if !is_normal(normal) {
+            if cx.slots(normal).any(|slot| slot.double() == Some(0.0) && slot.word != 0) {
+                cx.runtime().has_normal_negative_zero.store(true, Release);
+            }
             normal.add_flags(flag::NORMAL);
         }
         normal
@@ -146,7 +136,7 @@ fn embed(cx: &Context, member: Object, normal: Object) -> Option<Replacements> {
             image
                 == if is_normal(child) { child } else { *images.entry(child).or_insert_with(visit) }
         };
-        if !cx.corresponds(member, normal, is_image) {
+        if !cx.corresponds(member, normal, Zeros::Distinct, is_image) {
             return None;
         }
     }

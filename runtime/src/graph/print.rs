@@ -7,9 +7,10 @@
 //! together, and with a number for each native value too. Also as in the reference, unshared objects
 //! two levels below a wide one get a variable but no definition.
 
-use super::components::each_component;
 use super::normalize::normalize;
+use super::order::each_component;
 use super::slots::Slot;
+use super::tables::{ObjectMap, ObjectSet};
 use crate::abi::{ClassId, Word};
 use crate::class::{Kind, Shape};
 use crate::context::Context;
@@ -18,8 +19,10 @@ use crate::values::builder::Builder;
 use crate::values::number::Number;
 use crate::values::{double, handle, string::Text};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::fmt::Write;
+use std::rc::Rc;
 
 /// The children of an object whose estimated width reaches this are not printed inline.
 const MAX_WIDTH: usize = 50;
@@ -31,15 +34,16 @@ impl Context {
         if let Item::Value(shape, word) = self.item(Shape::Interface, root.0).0 {
             return value_text(shape, word);
         }
-        let (objects, numbers) = number(self, root);
-        let classes: FxHashSet<_> = objects.iter().map(|object| object.class()).collect();
-        let host = &self.runtime().host;
-        let names = self.blocking(|| {
-            classes.into_iter().map(|class| (class, host.class_name(class))).collect()
-        });
-        let printer =
-            Printer { cx: self, numbers, names, met: FxHashSet::default(), named: BTreeSet::new() };
-        let text = printer.print(root);
+        let (names, met) = (FxHashMap::default(), ObjectSet::default());
+        let text = Printer {
+            cx: self,
+            root,
+            numbers: OnceCell::new(),
+            names,
+            met,
+            named: BTreeSet::new(),
+        }
+        .print();
         std::hint::black_box(root);
         text
     }
@@ -89,9 +93,9 @@ enum Item {
     Object(Object),
 }
 
-/// The objects in the order of their numbers, and those numbers.
-fn number(cx: &Context, root: Object) -> (Vec<Object>, FxHashMap<Object, usize>) {
-    let mut cycles = FxHashMap::default();
+/// The number of each object.
+fn number(cx: &Context, root: Object) -> ObjectMap<usize> {
+    let mut cycles = ObjectMap::default();
     let note = |members: &[Object]| {
         cycles.extend(
             members.iter().filter(|_| members.len() > 1).map(|&member| (member, members[0])),
@@ -99,7 +103,7 @@ fn number(cx: &Context, root: Object) -> (Vec<Object>, FxHashMap<Object, usize>)
     };
     each_component(cx, root, |_| true, note);
     let mut numbering =
-        Numbering { cx, cycles, objects: Vec::new(), numbers: FxHashMap::default(), next: 0 };
+        Numbering { cx, cycles, objects: Vec::new(), numbers: ObjectMap::default(), next: 0 };
     numbering.add(root);
     // The reference boxes values, and Java has one box for each Boolean and each small integer.
     let (mut shared, mut modes) = (FxHashSet::default(), FxHashSet::default());
@@ -120,7 +124,7 @@ fn number(cx: &Context, root: Object) -> (Vec<Object>, FxHashMap<Object, usize>)
             numbering.next += usize::from(is_list && modes.insert(slot.mutable));
         }
     }
-    (numbering.objects, numbering.numbers)
+    numbering.numbers
 }
 
 fn is_small(shape: Shape, word: Word) -> bool {
@@ -135,9 +139,9 @@ fn is_small(shape: Shape, word: Word) -> bool {
 struct Numbering<'a> {
     cx: &'a Context,
     /// For each object on a cycle, one member of its component.
-    cycles: FxHashMap<Object, Object>,
+    cycles: ObjectMap<Object>,
     objects: Vec<Object>,
-    numbers: FxHashMap<Object, usize>,
+    numbers: ObjectMap<usize>,
     next: usize,
 }
 
@@ -167,10 +171,12 @@ impl Numbering<'_> {
 
 struct Printer<'a> {
     cx: &'a Context,
-    numbers: FxHashMap<Object, usize>,
-    names: FxHashMap<ClassId, String>,
+    root: Object,
+    /// A tree needs none.
+    numbers: OnceCell<ObjectMap<usize>>,
+    names: FxHashMap<ClassId, Rc<str>>,
     /// Objects that have been met as a child, and those of them that were printed as a variable.
-    met: FxHashSet<Object>,
+    met: ObjectSet,
     named: BTreeSet<(usize, Word)>,
 }
 
@@ -184,7 +190,8 @@ enum Piece<'a> {
 }
 
 impl<'a> Printer<'a> {
-    fn print(mut self, root: Object) -> String {
+    fn print(mut self) -> String {
+        let root = self.root;
         let inline = self.render(root);
         if self.named.is_empty() {
             return inline;
@@ -209,6 +216,17 @@ impl<'a> Printer<'a> {
             text.extend([" = ", &self.render(Object(object))]);
         }
         text
+    }
+
+    fn number_of(&self, object: Object) -> usize {
+        self.numbers.get_or_init(|| number(self.cx, self.root))[&object]
+    }
+
+    /// The path of the object's class.
+    fn name_of(&mut self, object: Object) -> Rc<str> {
+        let (cx, class) = (self.cx, object.class());
+        let ask = || cx.blocking(|| cx.runtime().host.class_name(class)).into();
+        self.names.entry(class).or_insert_with(ask).clone()
     }
 
     /// The object with the name of its class.
@@ -258,7 +276,7 @@ impl<'a> Printer<'a> {
                 self.open(text, pending, object, shape == Shape::Interface);
             }
             Item::Object(object) => {
-                self.named.insert((self.numbers[&object], object.0));
+                self.named.insert((self.number_of(object), object.0));
                 self.write_variable(text, object);
             }
         }
@@ -266,7 +284,7 @@ impl<'a> Printer<'a> {
 
     /// Writes the start of an object, and leaves the rest pending.
     fn open(
-        &self,
+        &mut self,
         text: &mut String,
         pending: &mut Vec<Piece<'a>>,
         object: Object,
@@ -276,7 +294,8 @@ impl<'a> Printer<'a> {
         // The class object of a class without state is also its one instance.
         let is_class =
             object.has(flag::CLASS_OBJECT) && (class.kind.is_some() || !class.fields.is_empty());
-        let name = if with_name || is_class { &self.names[&object.class()] } else { "" };
+        let name = (with_name || is_class).then(|| self.name_of(object));
+        let name = name.as_deref().unwrap_or_default();
         let slots: Vec<_> = cx.slots(object).collect();
         let (open, close, width) = match class.kind {
             _ if is_class => ("", "", 0),
@@ -319,13 +338,13 @@ impl<'a> Printer<'a> {
     }
 
     /// The last name of the class in lower case, then the number of the object.
-    fn write_variable(&self, text: &mut String, object: Object) {
-        let path = &self.names[&object.class()];
-        let mut letters = path.rsplit('.').next().unwrap_or(path).chars();
+    fn write_variable(&mut self, text: &mut String, object: Object) {
+        let path = self.name_of(object);
+        let mut letters = path.rsplit('.').next().unwrap_or(&path).chars();
         text.extend(letters.next().map(|first| first.to_ascii_lowercase()));
         let separator = if path.ends_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
         // Writing to a string cannot fail.
-        let _ = write!(text, "{}{separator}{}", letters.as_str(), self.numbers[&object]);
+        let _ = write!(text, "{}{separator}{}", letters.as_str(), self.number_of(object));
     }
 }
 

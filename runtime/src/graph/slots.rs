@@ -47,6 +47,11 @@ impl<'a> Slot<'a> {
         (self.child().is_none().then(|| canonical(self.shape, self.word)), self.mutable)
     }
 
+    /// Its value, if it is a `Double`.
+    pub fn double(self) -> Option<f64> {
+        (self.shape == Shape::Double).then(|| f64::from_bits(self.word))
+    }
+
     /// Makes a slot that has a child point to another one.
     pub fn redirect(self, child: Object) {
         if let Some(place) = self.place.filter(|_| child.0 != self.word) {
@@ -65,6 +70,13 @@ pub fn canonical(shape: Shape, word: Word) -> Word {
         Shape::Double if f64::from_bits(word).is_nan() => f64::NAN.to_bits(),
         _ => word,
     }
+}
+
+/// Whether 0.0 matches -0.0. They are equal, but normalisation must not swap one for the other.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Zeros {
+    Equal,
+    Distinct,
 }
 
 /// The slots of an object, in order. Caches are not among them.
@@ -118,6 +130,21 @@ impl Context {
         self.slots(object).filter_map(Slot::child)
     }
 
+    /// A hash that is equal for objects that correspond with distinct zeros, if `key` is equal for
+    /// related children.
+    pub(super) fn shallow_hash(
+        &self,
+        object: Object,
+        key: impl Fn(Object) -> Option<Object>,
+    ) -> u64 {
+        let mut hasher = self.hash_label(object);
+        for slot in self.slots(object) {
+            let unique = slot.double().is_some_and(f64::is_nan).then_some(object);
+            (slot.label(), unique.or(slot.child().and_then(&key))).hash(&mut hasher);
+        }
+        hasher.finish()
+    }
+
     /// Whether the objects have one class and the same contents outside their slots.
     pub(super) fn same_label(&self, left: Object, right: Object) -> bool {
         let class = label_class(left);
@@ -148,15 +175,20 @@ impl Context {
         hasher
     }
 
-    /// Whether the objects have the same labels, and `related` holds of each pair of children.
+    /// Whether the objects have the same labels, and `related` holds of each pair of children. An
+    /// object that holds a NaN corresponds to none.
     #[inline]
     pub(super) fn corresponds(
         &self,
         left: Object,
         right: Object,
+        zeros: Zeros,
         mut related: impl FnMut(Object, Object) -> bool,
     ) -> bool {
         let mut matches = |slot: Slot, other: Slot| {
+            if let Some((a, b)) = slot.double().zip(other.double()) {
+                return a == b && (zeros == Zeros::Equal || slot.word == other.word);
+            }
             slot.label() == other.label()
                 && slot.child().zip(other.child()).is_none_or(|(a, b)| related(a, b))
         };
@@ -189,6 +221,30 @@ pub fn field_slots(object: Object, fields: &[Field]) -> impl Iterator<Item = Slo
 /// Both layouts of a string are one class.
 fn label_class(object: Object) -> ClassId {
     if object.class() == ClassId::STRING_PREFIX { ClassId::STRING } else { object.class() }
+}
+
+/// How far a [`Slots`] has come, in a form that is cheap to keep for each object on a long path.
+#[derive(Clone, Copy)]
+pub struct Cursor(u32);
+
+impl Cursor {
+    pub const START: Cursor = Cursor(0);
+}
+
+impl<'a> Slots<'a> {
+    pub fn cursor(&self) -> Cursor {
+        Cursor(self.next as u32)
+    }
+
+    /// The slots from `cursor` on.
+    pub fn resume(self, cursor: Cursor) -> Slots<'a> {
+        Slots { next: self.next.max(cursor.0 as usize), ..self }
+    }
+
+    /// The slot that was given just before `cursor` was taken.
+    pub fn before(self, cursor: Cursor) -> Option<Slot<'a>> {
+        self.resume(Cursor(cursor.0 - 1)).next()
+    }
 }
 
 impl<'a> Iterator for Slots<'a> {

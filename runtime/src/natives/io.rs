@@ -26,7 +26,7 @@ table! { pub TRUSTED_IO:
     "mutStructuralEquality" "(mut Any, read Any) -> Bool" Reads |call, _io: (), a: Object, b: Object|
         graph::is_isomorphic(&call, a, b);
     "readEquality" "(read Any, read Any) -> Bool" Reads |call, _io: (), a: Object, b: Object|
-        graph::readable_equal(&call, a, b);
+        graph::objects_equal(&call, a, b);
     "immEquality" "(Any, Any) -> Bool" Reads |call, _io: (), a: Object, b: Object| graph::objects_equal(&call, a, b);
     "capsuleClone" "(mut Any) -> capsule Any" Reads |call, _io: (), object: Object| graph::clone(&call, object)?;
     "immClone" "(read Any) -> Any" Reads |call, _io: (), object: Object|

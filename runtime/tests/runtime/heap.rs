@@ -1,6 +1,6 @@
 use crate::support::{Random, Token, call, get, int, object, plain, set, stressed, with_options};
 use l42_runtime::natives::{self, Signature};
-use l42_runtime::{Kind, Options, Shape, Site, Word, helpers};
+use l42_runtime::{Kind, Options, Shape, Site, helpers};
 use std::cell::Cell;
 use std::sync::Arc;
 
@@ -30,10 +30,13 @@ fn fifty_million_cyclic_objects_fit_in_a_small_heap() {
 }
 
 #[test]
-fn a_chain_of_ten_million_survives_a_collection() {
+fn a_chain_of_ten_million_is_collected_and_compared() {
     plain(|f| {
         let link = f.record("Link", &LINK);
-        let head = (0..10_000_000).fold(0, |next, value| f.object(link, &[value, next]));
+        let chain =
+            |first| (first..10_000_000).fold(0, |next, value| f.object(link, &[value, next]));
+        let (head, io) = (chain(0), f.native(Kind::TrustedIO, &[]));
+        assert_eq!([0, 1].map(|first| f.run(io, "immEquality", &[0, head, chain(first)])), [1, 0]);
         f.cx.collect();
         let links =
             std::iter::successors(Some(head), |&at| Some(get(at, 1)).filter(|&next| next != 0));
