@@ -1,6 +1,6 @@
 //! Functions that compiled code calls for its own needs. They take the context, but no site.
 
-use crate::abi::{self, ClassId, Effect, Outcome, PAYLOAD, Word};
+use crate::abi::{Effect, Outcome, Word};
 use crate::context::Context;
 use crate::graph;
 use crate::natives::Operation;
@@ -9,6 +9,7 @@ use crate::object::Object;
 use crate::throw::Result;
 use crate::values::double;
 use crate::values::list::List;
+use crate::values::placeholder::Placeholder;
 
 macro_rules! helpers {
     ($($(#[$doc:meta])* $name:ident $effect:ident $($throws:ident)? |$cx:pat_param $(, $x:ident: $ty:ty)*| $body:expr;)*) => {$(
@@ -67,32 +68,11 @@ helpers! {
     FORK_JOIN Writes throws |cx, environment: Word, first: Word, second: Word| cx.fork_join(environment, first, second)?;
 
     /// A stand-in for a `fwd` value.
-    NEW_PLACEHOLDER Hidden |cx| cx.wrap(ClassId::PLACEHOLDER, 0)?;
-    /// `placeholder, object, offset, wants_box`. Notes a field that must get the value.
-    AWAIT_PLACEHOLDER Writes |cx, placeholder: Object, object: Word, offset: u32, wants_box: bool| {
-        let note = cx.allocate_buffer(ClassId::REFERENCES, 3, 8)?;
-        let place = abi::small_integer(2 * i64::from(offset) + i64::from(wants_box));
-        note.data_mut(3).copy_from_slice(&[placeholder.get(PAYLOAD), object, place]);
-        placeholder.set(PAYLOAD, note.0);
-    };
-    /// `placeholder, word, boxed_word`. Writes the value to every noted field.
-    FIX_PLACEHOLDER Writes |_, placeholder: Object, word: Word, boxed: Word| fix(placeholder, word, boxed);
-}
-
-/// If the value is itself a placeholder, that one takes over the notes.
-fn fix(placeholder: Object, word: Word, boxed: Word) {
-    let heir = Object::from_reference(boxed).filter(|value| value.class() == ClassId::PLACEHOLDER);
-    let mut next = placeholder.get(PAYLOAD);
-    placeholder.set(PAYLOAD, 0);
-    while let Some(note) = Object::from_reference(next) {
-        let words = note.data_mut::<Word>(3);
-        next = words[0];
-        if let Some(heir) = heir {
-            words[0] = heir.get(PAYLOAD);
-            heir.set(PAYLOAD, note.0);
-        } else {
-            Object(words[1])
-                .set((words[2] >> 2) as u32, if words[2] & 2 == 0 { word } else { boxed });
-        }
-    }
+    NEW_PLACEHOLDER Hidden |cx| Placeholder::allocate(cx)?;
+    /// `placeholder, object, offset, wants_box`. Gives a field the value, now or when it exists.
+    AWAIT_PLACEHOLDER Writes |cx, placeholder: Object, object: Object, offset: u32, wants_box: bool|
+        Placeholder::resolve(placeholder).give_to(cx, object, offset, wants_box)?;
+    /// `placeholder, word, boxed_word`. Writes the value to every field that waits for it.
+    FIX_PLACEHOLDER Writes |_, placeholder: Object, word: Word, boxed: Word|
+        Placeholder::resolve(placeholder).fix(word, boxed);
 }

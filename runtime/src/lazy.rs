@@ -10,7 +10,7 @@
 use crate::abi::{self, ClassId, Word, status};
 use crate::context::Context;
 use crate::graph;
-use crate::object::Object;
+use crate::object::{Object, flag};
 use crate::threads::{lock, wait_while};
 use crate::throw::{Result, Thrown};
 use std::sync::atomic::AtomicU64;
@@ -43,7 +43,12 @@ impl Context {
             return result;
         }
         let owner = if shared { graph::normalize(self, object) } else { object };
+        let is_new = owner.get(offset) == 0;
         let cell = self.lazy(owner.word(offset), code, owner.0)?;
+        if is_new && owner.has(flag::NORMAL) {
+            let hash = graph::hash_object(self, owner);
+            lock(&self.runtime().memos).add(owner, hash);
+        }
         slot.store(cell, Release);
         Ok(cell)
     }

@@ -13,6 +13,7 @@ mod heap;
 pub mod helpers;
 mod host;
 mod lazy;
+mod memos;
 pub mod natives;
 mod object;
 mod os;

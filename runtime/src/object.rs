@@ -114,7 +114,7 @@ impl Object {
     }
 }
 
-/// An integer type, for which any bits are a value.
+/// A type made of integers, for which any bits are a value.
 pub trait Plain: Copy {}
 
 impl Plain for u8 {}

@@ -4,7 +4,7 @@ use crate::abi::{self, ClassId, Word, list};
 use crate::class::{Class, Field, Kind, Shape};
 use crate::object::{self, flag};
 use crate::platform::Mapping;
-use crate::values::{builder, map, string};
+use crate::values::{builder, map, placeholder, string};
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicPtr, AtomicU32, AtomicU64, Ordering};
@@ -43,7 +43,8 @@ impl Registry {
         };
         registry.define(ClassId::CELL, holding(Shape::Long));
         registry.define(ClassId::REFERENCE_CELL, holding(Shape::Interface));
-        registry.entry(ClassId::PLACEHOLDER).references.store(bit(abi::PAYLOAD), Relaxed);
+        let references = bit(placeholder::NOTES) | bit(placeholder::BOXED);
+        registry.entry(ClassId::PLACEHOLDER).references.store(references, Relaxed);
         registry.entry(ClassId::STRING_PREFIX).references.store(bit(string::BUFFER), Relaxed);
         registry.entry(ClassId::REFERENCES).references.store(IRREGULAR, Relaxed);
         registry

@@ -6,6 +6,7 @@ use crate::graph::NormalForms;
 use crate::heap::{Region, Space};
 use crate::host::{Host, HostObject};
 use crate::lazy::Waiters;
+use crate::memos::Memos;
 use crate::natives::Site;
 use crate::object::{self, Object, flag};
 use crate::output::Output;
@@ -72,6 +73,7 @@ pub struct Runtime {
     pub(crate) lazy_waiters: Waiters,
     pub(crate) statics: Mutex<Statics>,
     pub(crate) normal_forms: Mutex<NormalForms>,
+    pub(crate) memos: Mutex<Memos>,
     /// Until this is set, two normal objects are never equal.
     pub(crate) has_normal_negative_zero: AtomicBool,
     /// Every handle, so that its contents can be dropped when it dies.
@@ -143,6 +145,7 @@ impl Runtime {
             lazy_waiters: Waiters::default(),
             normal_forms: Mutex::default(),
             has_normal_negative_zero: AtomicBool::new(false),
+            memos: Mutex::default(),
             handles: Mutex::default(),
             output: Output::new(options.capture_output),
             logs: Mutex::default(),

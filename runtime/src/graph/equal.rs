@@ -1,12 +1,10 @@
 //! Structural equality.
 
-use super::slots::{Zeros, canonical};
+use super::slots::Zeros;
 use super::tables::ObjectMap;
-use crate::abi::{ClassId, Word};
-use crate::class::Shape;
+use crate::abi::ClassId;
 use crate::context::Context;
 use crate::object::{Object, flag};
-use crate::values::string::Text;
 use std::sync::atomic::Ordering::Acquire;
 
 /// A direct walk gives up below this depth, or after this many objects.
@@ -14,17 +12,6 @@ const RECURSION: usize = 24;
 const FUEL: usize = 512;
 /// After it, this many pairs are remembered for each [`FUEL`] that are not.
 const REMEMBERED: usize = 32;
-
-/// Whether two immutable values of one static type are equal.
-#[inline]
-pub fn values_equal(cx: &Context, shape: Shape, left: Word, right: Word) -> bool {
-    match (shape, Object::from_reference(left).zip(Object::from_reference(right))) {
-        _ if left == right => true,
-        (Shape::String, _) => Text::from_word(left).equals(Text::from_word(right)),
-        (_, Some((left, right))) if shape.is_reference() => objects_equal(cx, left, right),
-        _ => canonical(shape, left) == canonical(shape, right),
-    }
-}
 
 /// Whether two objects, which may be mutable, are equal now.
 pub fn objects_equal(cx: &Context, left: Object, right: Object) -> bool {

@@ -5,8 +5,6 @@
 
 use super::order::{bottom_up, each_component};
 use super::slots::{Slot, canonical, field_slots};
-use crate::abi::Word;
-use crate::class::Shape;
 use crate::context::Context;
 use crate::object::{Object, flag};
 use crate::values::string::Text;
@@ -19,20 +17,7 @@ const RECURSION: usize = 12;
 const CYCLIC_DEPTH: usize = 3;
 const CYCLIC_WIDTH: usize = 4;
 
-/// A hash that is equal for equal values. It is never 0, and its high bits are well mixed.
-#[inline]
-pub fn hash_value(cx: &Context, shape: Shape, word: Word) -> u32 {
-    let Some(object) = Object::from_reference(word).filter(|_| shape.is_reference()) else {
-        return finish(canonical(shape, word));
-    };
-    match cached(object) {
-        None if shape == Shape::String => hash_string(object),
-        Some(cached) if cached & flag::CYCLIC == 0 => cached,
-        _ => hash_object(cx, object),
-    }
-}
-
-/// Like [`hash_value`], for any object.
+/// A hash that is equal for equal immutable objects. It is never 0, and its high bits are well mixed.
 pub fn hash_object(cx: &Context, object: Object) -> u32 {
     match hash_shallow(cx, object, RECURSION).unwrap_or_else(|| hash_deep(cx, object)) {
         cached if cached & flag::CYCLIC == 0 => cached,

@@ -17,6 +17,7 @@ mod slots;
 mod tables;
 
 pub use clone::clone;
-pub use equal::{is_isomorphic, objects_equal, values_equal};
-pub use hash::hash_value;
+pub use equal::{is_isomorphic, objects_equal};
+pub use hash::hash_object;
 pub use normalize::{NormalForms, normalize};
+pub use slots::canonical;

@@ -158,8 +158,8 @@ impl Context {
             return Ok(taken);
         }
         drop(space);
-        let exhausted = self.collect();
-        let taken = if exhausted { None } else { take(&mut lock(&runtime.space)) };
+        let retry = |exhausted| if exhausted { None } else { take(&mut lock(&runtime.space)) };
+        let taken = retry(self.collect()).or_else(|| retry(self.collect_keeping(0)));
         taken.ok_or_else(|| runtime.out_of_memory())
     }
 

@@ -13,11 +13,16 @@ impl Context {
     /// Collects now, or waits for the collection of another thread. Returns whether the heap is
     /// all but full afterwards.
     pub fn collect(&self) -> bool {
-        self.stop_the_world(|contexts| collect(self.runtime(), contexts)).unwrap_or(false)
+        self.collect_keeping(self.runtime().heap_limit / 4)
+    }
+
+    /// The same, keeping at most `memos` bytes only for their cached results.
+    pub(super) fn collect_keeping(&self, memos: usize) -> bool {
+        self.stop_the_world(|contexts| collect(self.runtime(), contexts, memos)).unwrap_or(false)
     }
 }
 
-fn collect(runtime: &Runtime, contexts: &[&Context]) -> bool {
+fn collect(runtime: &Runtime, contexts: &[&Context], memo_bytes: usize) -> bool {
     let started = Instant::now();
     let mut space = lock(&runtime.space);
     let (mut ambiguous, mut words) = (Vec::new(), 0);
@@ -37,6 +42,13 @@ fn collect(runtime: &Runtime, contexts: &[&Context]) -> bool {
     words += statics.pinned.len() + statics.globals.len();
     drop(statics);
 
+    let mut memos = lock(&runtime.memos);
+    memos.mark(memo_bytes, |memo| {
+        let mut bytes = 0;
+        marker.mark_visiting(memo.0, |object| bytes += space.size_of(object));
+        bytes
+    });
+    memos.retain(|memo| space.region.survives(memo));
     lock(&runtime.normal_forms).retain(|object| space.region.survives(object));
     handle::drop_dead(&mut lock(&runtime.handles), space.region);
     let exhausted = space.finish_collection(words * 8);

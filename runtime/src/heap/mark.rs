@@ -20,8 +20,13 @@ impl<'a> Marker<'a> {
 
     /// Marks all that `reference` reaches.
     pub fn mark_from(&mut self, reference: Word) {
+        self.mark_visiting(reference, |_| ());
+    }
+
+    /// The same, and visits each object that was not marked before.
+    pub fn mark_visiting(&mut self, reference: Word, visit: impl FnMut(Object)) {
         self.reach(reference);
-        self.drain();
+        self.drain(visit);
     }
 
     /// Tagged numbers have one of the two low bits set. The third only tags a failed cache.
@@ -34,8 +39,9 @@ impl<'a> Marker<'a> {
         }
     }
 
-    fn drain(&mut self) {
+    fn drain(&mut self, mut visit: impl FnMut(Object)) {
         while let Some(object) = self.pending.pop() {
+            visit(object);
             let mut mask = self.classes.reference_mask(object.class());
             if mask & IRREGULAR != 0 {
                 self.follow_irregular(object);

@@ -13,7 +13,7 @@ const MIN_BUDGET: usize = 4 << 20;
 /// A heap may triple before it is collected until it holds this much; after that it may double.
 const SMALL_HEAP: usize = 32 << 20;
 /// So much of the heap has ordinary pages, which keeps small programs small.
-const SMALL_PAGES: usize = 512 << 10;
+const SMALL_PAGES: usize = 32 << 20;
 
 /// Where the heap and its mark bytes are.
 #[derive(Clone, Copy)]
@@ -219,6 +219,15 @@ impl Space {
             }
         };
         Some(Object(start as Word)).filter(|object| object.class().0 != 0)
+    }
+
+    /// The bytes that an object of the heap takes.
+    pub(super) fn size_of(&self, object: Object) -> usize {
+        match self.blocks[(object.0 as usize - self.region.start) / BLOCK] {
+            Block::Cells { class, .. } => sizes::cell_size(class.into()),
+            Block::Large { blocks } => blocks as usize * BLOCK,
+            Block::Free { .. } | Block::Rest { .. } => 0,
+        }
     }
 
     pub(super) fn clear_marks(&mut self) {

@@ -1,17 +1,18 @@
 //! Maps and sets, in the order of first insertion.
 //!
-//! Entries sit in that order at *positions* of the key and value buffers. The *table* has two open
-//! addressed slots for each position, which hold a hash and a position, and then the hash of each
-//! position. A removed entry leaves a *hole*, with hash 0, until the map is rebuilt. While there are
-//! holes in the middle, access by index goes through a list of positions that is made on demand.
+//! Entries sit in that order at *positions* of the key and value buffers. The *table* has three
+//! linearly probed slots for every two positions, each with a fingerprint and a position, and then a
+//! byte for each position. A removed entry leaves a *hole*, where that byte is 0, until the map is
+//! rebuilt. While there are holes in the middle, access by index goes through a list of positions
+//! that is made on demand.
 
+use super::key::Fingerprint;
 use super::list::buffer_class;
-use super::string::Text;
 use crate::abi::{ClassId, Word};
 use crate::class::{Kind, Shape};
 use crate::context::Context;
 use crate::graph;
-use crate::object::{CAPACITY, Object};
+use crate::object::{CAPACITY, Object, Plain};
 use crate::throw::Result;
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
@@ -68,7 +69,7 @@ impl Map {
     }
 
     pub fn is_hole(self, position: usize) -> bool {
-        self.hashes()[position] == 0
+        self.presence()[position] == 0
     }
 
     /// The positions of the entries, in order.
@@ -100,26 +101,26 @@ impl Map {
         if self.count() == 0 {
             return None;
         }
-        self.search(cx, key, graph::hash_value(cx, self.key, key))
-            .ok()
-            .map(|slot| self.position_in(slot))
+        let found = self.search(cx, key, Fingerprint::of(cx, self.key, key));
+        found.ok().map(|index| self.slots()[index].position())
     }
 
     /// Adds an entry, or replaces the value of one.
     #[inline]
     pub fn put(self, cx: &Context, key: Word, value: Word) -> Result<()> {
-        let hash = graph::hash_value(cx, self.key, key);
-        let found = if self.count() == 0 { None } else { self.search(cx, key, hash).ok() };
-        match found {
-            Some(slot) if self.value.is_some() => {
-                self.value_at(self.position_in(slot)).store(value, Relaxed)
+        if self.span().end == self.capacity() {
+            self.rebuild(cx)?;
+        }
+        let (print, span) = (Fingerprint::of(cx, self.key, key), self.span());
+        match self.search(cx, key, print) {
+            Ok(index) if self.value.is_some() => {
+                self.value_at(self.slots()[index].position()).store(value, Relaxed)
             }
-            Some(_) => {}
-            None => {
-                if self.span().end == self.capacity() {
-                    self.rebuild(cx)?;
-                }
-                self.append(hash, key, value);
+            Ok(_) => {}
+            Err(index) => {
+                self.slots()[index] = Slot::new(print, span.end);
+                self.store(span.end, true, key, value);
+                self.resize(self.count() + 1, span.start..span.end + 1);
             }
         }
         Ok(())
@@ -129,11 +130,9 @@ impl Map {
         if self.count() == 0 {
             return;
         }
-        let Ok(slot) = self.search(cx, key, graph::hash_value(cx, self.key, key)) else { return };
-        let position = self.position_in(slot);
-        self.vacate(slot);
-        self.hashes()[position] = 0;
-        self.store(position, 0, 0);
+        let Ok(index) = self.search(cx, key, Fingerprint::of(cx, self.key, key)) else { return };
+        self.store(self.slots()[index].position(), false, 0, 0);
+        self.vacate(index);
         let start = self.positions().next().unwrap_or(0);
         let end = self.span().rfind(|&position| !self.is_hole(position)).map_or(0, |last| last + 1);
         self.resize(self.count() - 1, start..end);
@@ -148,77 +147,72 @@ impl Map {
             .value
             .map(|shape| cx.allocate_buffer(buffer_class(shape), capacity, 8))
             .transpose()?;
-        let table = cx.allocate_buffer(ClassId::BYTES, capacity, 2 * 8 + 4)?;
-        let (span, hashes) = (self.span(), if self.count() == 0 { &mut [] } else { self.hashes() });
-        let (old_keys, old_values) = (self.object.child(KEYS), self.object.child(VALUES));
+        let table = cx.allocate_buffer(ClassId::BYTES, capacity, size_of::<Slot>() * 3 / 2 + 1)?;
+        let mut moved_to = vec![0; self.span().end];
+        for (new, old) in self.positions().enumerate() {
+            moved_to[old] = new as u32;
+            keys.item(new).store(self.key_at(old).load(Acquire), Relaxed);
+            values.inspect(|values| {
+                values.item(new).store(self.value_at(old).load(Acquire), Relaxed)
+            });
+        }
+        let old_slots = if self.count() == 0 { &mut [] } else { self.slots() };
         self.object.set(KEYS, keys.0);
         self.object.set(VALUES, values.map_or(0, |values| values.0));
         self.object.set(TABLE, table.0);
-        self.resize(0, 0..0);
-        for at in span.filter(|&at| hashes[at] != 0) {
-            let value = values.map_or(0, |_| old_values.data(at + 1)[at]);
-            self.append(hashes[at], old_keys.data(at + 1)[at], value);
+        self.resize(self.count(), 0..self.count());
+        self.presence()[..self.count()].fill(1);
+        for slot in old_slots.iter().filter(|slot| !slot.is_empty()) {
+            let (Ok(index) | Err(index)) = self.probe(slot.print(), |_| false);
+            self.slots()[index] = Slot::new(slot.print(), moved_to[slot.position()] as usize);
         }
         Ok(())
     }
 
     /// The slot that has `key`, or else the empty one where the search ended.
     #[inline(always)]
-    fn search(self, cx: &Context, key: Word, hash: u32) -> std::result::Result<usize, usize> {
-        if self.key == Shape::String {
-            let is_key = |position| {
-                Text::from_word(self.key_at(position).load(Acquire)).equals(Text::from_word(key))
-            };
-            return self.probe(hash, is_key);
-        }
-        self.probe(hash, |position| {
-            graph::values_equal(cx, self.key, self.key_at(position).load(Acquire), key)
+    fn search(self, cx: &Context, key: Word, print: Fingerprint) -> Search {
+        let stored = |slot: Slot| Object(self.key_at(slot.position()).load(Acquire));
+        self.probe(print, |slot| {
+            slot.print() == print
+                && (print.exact || graph::objects_equal(cx, stored(slot), Object(key)))
         })
     }
 
     #[inline(always)]
-    fn probe(
-        self,
-        hash: u32,
-        is_wanted: impl Fn(usize) -> bool,
-    ) -> std::result::Result<usize, usize> {
+    fn probe(self, print: Fingerprint, is_wanted: impl Fn(Slot) -> bool) -> Search {
         let slots = self.slots();
-        let mut slot = home(hash, slots.len());
-        while slots[slot] != 0 {
-            if (slots[slot] >> 32) as u32 == hash && is_wanted(slots[slot] as u32 as usize) {
-                return Ok(slot);
+        let mut index = print.home(slots.len());
+        while !slots[index].is_empty() {
+            if is_wanted(slots[index]) {
+                return Ok(index);
             }
-            slot = (slot + 1) & (slots.len() - 1);
+            index = if index + 1 == slots.len() { 0 } else { index + 1 };
         }
-        Err(slot)
-    }
-
-    fn append(self, hash: u32, key: Word, value: Word) {
-        let span = self.span();
-        let (Ok(slot) | Err(slot)) = self.probe(hash, |_| false);
-        self.slots()[slot] = Word::from(hash) << 32 | span.end as Word;
-        self.hashes()[span.end] = hash;
-        self.store(span.end, key, value);
-        self.resize(self.count() + 1, span.start..span.end + 1);
+        Err(index)
     }
 
     /// Empties a slot, and moves back the later ones that had to pass it.
     fn vacate(self, mut empty: usize) {
         let slots = self.slots();
-        let mask = slots.len() - 1;
-        let mut slot = (empty + 1) & mask;
-        while slots[slot] != 0 {
-            let home = home((slots[slot] >> 32) as u32, slots.len());
-            if slot.wrapping_sub(home) & mask >= slot.wrapping_sub(empty) & mask {
-                slots[empty] = slots[slot];
-                empty = slot;
+        let count = slots.len();
+        let distance =
+            |from: usize, to: usize| if from <= to { to - from } else { to + count - from };
+        for index in (empty + 1..count).chain(0..empty) {
+            if slots[index].is_empty() {
+                break;
             }
-            slot = (slot + 1) & mask;
+            if distance(slots[index].print().home(count), index) >= distance(empty, index) {
+                slots[empty] = slots[index];
+                empty = index;
+            }
         }
-        slots[empty] = 0;
+        slots[empty] = Slot::default();
     }
 
-    fn store(self, position: usize, key: Word, value: Word) {
+    #[inline]
+    fn store(self, position: usize, is_present: bool, key: Word, value: Word) {
+        self.presence()[position] = is_present.into();
         self.key_at(position).store(key, Relaxed);
         if self.value.is_some() {
             self.value_at(position).store(value, Relaxed);
@@ -232,26 +226,54 @@ impl Map {
         self.object.set(POSITIONS, 0);
     }
 
-    fn position_in(self, slot: usize) -> usize {
-        self.slots()[slot] as u32 as usize
-    }
-
     fn capacity(self) -> usize {
         Object::from_reference(self.object.get(TABLE))
             .map_or(0, |table| table.get32(CAPACITY) as usize)
     }
 
-    fn slots<'a>(self) -> &'a mut [Word] {
+    #[inline]
+    fn slots<'a>(self) -> &'a mut [Slot] {
         let table = self.object.child(TABLE);
-        table.data_mut(2 * table.get32(CAPACITY) as usize)
+        table.data_mut(table.get32(CAPACITY) as usize / 2 * 3)
     }
 
-    fn hashes<'a>(self) -> &'a mut [u32] {
-        self.object.child(TABLE).data_range(4 * self.capacity(), self.capacity())
+    fn presence<'a>(self) -> &'a mut [u8] {
+        self.object.child(TABLE).data_range(size_of_val(self.slots()), self.capacity())
     }
 }
 
-/// The slot where the search for `hash` starts. The high bits of a hash are the good ones.
-fn home(hash: u32, slots: usize) -> usize {
-    (hash as usize * slots) >> 32
+/// The index of a full slot, or else of an empty one.
+type Search = std::result::Result<usize, usize>;
+
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+struct Slot {
+    low: u64,
+    high: u32,
+    /// 0, or one more than the position, shifted over the bit that says the fingerprint is exact.
+    entry: u32,
+}
+
+impl Plain for Slot {}
+
+impl Slot {
+    fn new(print: Fingerprint, position: usize) -> Slot {
+        Slot {
+            low: print.low,
+            high: print.high,
+            entry: (position as u32 + 1) << 1 | u32::from(print.exact),
+        }
+    }
+
+    fn is_empty(self) -> bool {
+        self.entry == 0
+    }
+
+    fn print(self) -> Fingerprint {
+        Fingerprint { low: self.low, high: self.high, exact: self.entry & 1 != 0 }
+    }
+
+    fn position(self) -> usize {
+        (self.entry >> 1) as usize - 1
+    }
 }

@@ -131,6 +131,17 @@ impl Text {
         }
     }
 
+    /// The bytes and their number, if there are at most eleven.
+    #[inline(always)]
+    pub fn packed(self) -> Option<(u64, u32)> {
+        let bytes = self.0.get32(BYTES);
+        // Only zeros follow them up to the next word, and a short string has no second word.
+        let is_long = bytes > 8;
+        let word = |index| self.0.item(index).load(Relaxed);
+        (bytes < 12)
+            .then(|| (word(0), (word(is_long.into()) as u32 * u32::from(is_long)) | bytes << 24))
+    }
+
     /// The number of characters.
     pub fn length(self) -> usize {
         self.0.get32(CHARACTERS) as usize

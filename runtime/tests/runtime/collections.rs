@@ -84,21 +84,26 @@ fn maps_keep_the_order_of_first_insertion() {
     stressed(|f| {
         let point = f.record("Point", &[("x", Shape::Long), ("name", Shape::String)]);
         let (opt, long) = (f.native(Kind::Opt, &[Shape::Long]), f.native(Kind::Long, &[]));
-        for shape in [Shape::Int, Shape::String, Shape::Object] {
+        let pair = f.record("Pair", &[("x", Shape::Int), ("y", Shape::Int), ("odd", Shape::Bool)]);
+        for shape in [Shape::Int, Shape::String, Shape::Object, Shape::Interface] {
             let class = f.native(Kind::HIMap, &[shape, Shape::Long, Shape::Opt(opt.id)]);
             let key = |number: Word| match shape {
                 Shape::Int => number,
-                Shape::String => f.run(long, "toS", &[number]),
+                Shape::String => f.string(&format!(
+                    "{}{number}",
+                    ["-", "é"][number as usize % 2].repeat(number as usize % 13)
+                )),
+                Shape::Object => f.object(pair, &[number, number / 3, number % 2]),
                 _ => f.object(point, &[number, f.run(long, "toS", &[number % 30])]),
             };
             let number = |key| match shape {
                 Shape::Int => key,
-                Shape::String => f.cx.text(key).parse().unwrap(),
+                Shape::String => f.cx.text(key).trim_start_matches(['-', 'é']).parse().unwrap(),
                 _ => get(key, 0),
             };
             let (map, mut model, mut random) =
                 (f.empty(class), Vec::<(Word, Word)>::new(), Random(6));
-            for round in 0..4000 {
+            for round in 0..1500 {
                 let chosen = random.below([3, 40, 150][round / 500 % 3]) as Word;
                 let position = model.iter().position(|entry| entry.0 == chosen);
                 let found = f.attempt(opt, "get", &[f.run(class, "mapVal", &[map, key(chosen)])]);

@@ -159,5 +159,8 @@ fn placeholders_are_replaced_in_every_field() {
         call(f.cx, &helpers::FIX_PLACEHOLDER, &[first, second, second]);
         call(f.cx, &helpers::FIX_PLACEHOLDER, &[second, 5, holder]);
         assert_eq!((get(holder, 0), get(holder, 1)), (5, holder));
+        let late = f.object(link, &[0, first]);
+        call(f.cx, &helpers::AWAIT_PLACEHOLDER, &[first, late, 16, 1]);
+        assert_eq!(get(late, 1), holder);
     });
 }

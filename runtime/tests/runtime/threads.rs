@@ -136,6 +136,28 @@ fn equal_objects_share_one_lazy_result_or_throw() {
 }
 
 #[test]
+fn results_outlive_their_objects_while_they_are_asked_for_again() {
+    with_options(Options { heap_limit: Some(96 << 20), ..four_threads(None) }, |f| {
+        let (class, runs) = (f.define("Cached", cached_class()), AtomicU64::new(0));
+        let ask = |keys: std::ops::Range<Word>| {
+            for key in keys {
+                let object = f.object(class, &[&raw const runs as Word, key, 0]);
+                assert_eq!(
+                    call(f.cx, &helpers::LAZY, &[object, SLOT, address(compute), 1]).status,
+                    0
+                );
+            }
+            f.cx.collect();
+            runs.swap(0, SeqCst)
+        };
+        // More than is kept at first, and then more than the heap holds.
+        let rounds = [(); 5].map(|()| ask(10..150_010));
+        assert_eq!((rounds[0], rounds[4]), (150_000, 0));
+        assert_eq!(ask(1_000_000..3_200_000), 2_200_000);
+    });
+}
+
+#[test]
 fn an_eager_cache_runs_unasked_and_can_be_stopped() {
     with_options(four_threads(None), |f| {
         let class = f.define("Cached", cached_class());
