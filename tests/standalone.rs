@@ -65,7 +65,7 @@ fn metaprograms_run_at_build_time_and_mains_need_no_sources() {
           Debug(Made.two())
           Debug(Holder(shape=Square(side=1I)))
           Debug(Info(Square).outerName())
-          Debug(Info(lib={method Void only()}).methods().size())
+          Debug(Info(library={method Void only()}).methods().size())
           )
         Failing = Test({}, expected=Made.two()==3I)"#,
     );
