@@ -67,7 +67,7 @@ fn metaprograms_run_at_build_time_and_mains_need_no_sources() {
           Debug(Info(Square).outerName())
           Debug(Info(library={method Void only()}).methods().size())
           )
-        Failing = Test({}, expected=Made.two()==3I)"#,
+        Failing = {}:Test"two"(Made.two()==3I)"#,
     );
     let expected = l42(&["run"], &project);
     let (executable, printed) = build(&folder, &project);
