@@ -83,7 +83,7 @@ fn files_are_found_from_the_project_folder() {
 #[test]
 fn a_file_failure_gives_the_reason() {
     let body = attempts(&[
-        r#"_=It.Real.#$of().read(Url"none/x")"#,
+        r#"Debug(It.Real.#$of().read(Url"none/x"))"#,
         r#"It.Real.#$of().write(on=Url"This.L42/x", content=S"")"#,
         r#"It.Real.#$of().write(on=Url"x", contentBase64=S"a")"#,
         r#"It.Real.#$of().delete(Url"mailto:x")"#,
@@ -105,8 +105,8 @@ fn a_process_gets_its_arguments_and_input_untouched() {
         r#"Debug(It.Real.#$of(\[S"cat"; S"Setti.ngs"; S"none"]).start(input=S"").out())"#,
         r#"var text=S"x", for i in Range(20I) (text++=text)
            Debug(It.Real.#$of(\[S"cat"]).start(input=text).out()==text)"#,
-        r#"_=It.Real.#$of(\[S"./none"]).start(input=S"")"#,
-        r#"_=It.Real.#$of(\[]).start(input=S"")"#,
+        r#"Debug(It.Real.#$of(\[S"./none"]).start(input=S""))"#,
+        r#"Debug(It.Real.#$of(\[]).start(input=S""))"#,
     ]);
     let expected = r#"It.Result(out="$HOME; *\n", err="")
 Main = [L42.is/Process]
@@ -123,7 +123,7 @@ fn the_clock_is_read_and_printed() {
     let body = attempts(&[
         r#"Debug(It.Real.#$of().currentTime()>1700000000000Math.Long)"#,
         r#"Debug(It.Real.#$of().dateTime(zoneId=S"+05:30", pattern=S"G OOOO"))"#,
-        r#"_=It.Real.#$of().dateTime(zoneId=S"Nowhere", pattern=S"y")"#,
+        r#"Debug(It.Real.#$of().dateTime(zoneId=S"Nowhere", pattern=S"y"))"#,
     ]);
     assert_eq!(
         output(&project(Some("Time"), &body)),
@@ -138,7 +138,7 @@ fn the_console_reaches_streams_arguments_and_the_exit_code() {
         Debug(console.arguments())
         Debug(console.environment(S"GREETING"))
         Debug(console.environment(S"no=such"))
-        for i in Range(2I) (console.write(console.readLine().val()++S"|"))
+        for i in Range(2I) (S line=console.readLine().val(), console.write(line++S"|"))
         console.write(console.readAll())
         console.writeError(console.readLine().toS())
         console.exitCode(7I)"#;

@@ -39,6 +39,8 @@ pub struct Workers {
     pool: OnceLock<Option<ThreadPool>>,
     board: Mutex<Board>,
     finished: Condvar,
+    /// Eager caches that have been offered and have not ended.
+    unfinished: AtomicUsize,
     /// Raised to cancel all work for eager caches.
     generation: AtomicUsize,
 }
@@ -127,6 +129,17 @@ impl Context {
         })
     }
 
+    /// Prints a line. While eager caches are under way it is written at once and the thread gives up
+    /// its turn, so that computations that print go on side by side, as they do in the reference.
+    pub(crate) fn print_line(&self, text: &str) {
+        let runtime = self.runtime();
+        runtime.output.write(&[text, "\n"]);
+        if runtime.workers.unfinished.load(Relaxed) > 0 {
+            runtime.flush();
+            std::thread::yield_now();
+        }
+    }
+
     /// Gives the eager caches that have been started a moment to finish. In the reference they are
     /// quick next to everything else, and a program can see that through a log.
     pub(crate) fn settle_eager_caches(&self) {
@@ -151,6 +164,7 @@ impl Context {
         let object = graph::normalize(self, object);
         if object.get(offset) == 0 {
             runtime.pin(object.0);
+            workers.unfinished.fetch_add(1, Relaxed);
             let speculation = self.speculation.get().or(Some(workers.generation.load(SeqCst)));
             runtime.offer(Job {
                 number: 0,
@@ -183,7 +197,12 @@ impl Runtime {
         self.lazy_waiters.wake();
         let mut board =
             wait_while(&workers.finished, lock(&workers.board), |board| board.speculating > 0);
-        board.eager.drain(..).for_each(|job| self.unpin(job.argument));
+        board.eager.drain(..).for_each(|job| self.end_eager(job));
+    }
+
+    fn end_eager(&self, job: Job) {
+        self.unpin(job.argument);
+        self.workers.unfinished.fetch_sub(1, Relaxed);
     }
 
     fn cores(&self) -> usize {
@@ -301,7 +320,7 @@ fn run(cx: &Context, job: Job) -> Option<Thrown> {
                 // A failure stays in the slot for whoever asks.
                 let _ = cx.lazy_field(object, offset, job.code, false);
             }
-            cx.runtime().unpin(job.argument);
+            cx.runtime().end_eager(job);
             None
         }
     };

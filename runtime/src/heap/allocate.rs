@@ -160,7 +160,10 @@ impl Context {
         drop(space);
         let retry = |exhausted| if exhausted { None } else { take(&mut lock(&runtime.space)) };
         let taken = retry(self.collect()).or_else(|| retry(self.collect_keeping(0)));
-        taken.ok_or_else(|| runtime.out_of_memory())
+        taken.ok_or_else(|| {
+            lock(&runtime.space).grant_grace();
+            runtime.out_of_memory()
+        })
     }
 
     /// Collects if the options ask for it now. Returns whether they ever do.

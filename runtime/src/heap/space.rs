@@ -100,6 +100,8 @@ pub struct Space {
     /// Bytes in blocks that are not free, and their limit.
     used: usize,
     limit: usize,
+    /// Bytes beyond the limit, granted so that a program can handle running out of memory.
+    grace: usize,
     /// Bytes that may still be allocated before the next collection.
     budget: usize,
 }
@@ -124,6 +126,7 @@ impl Space {
                     partial: [const { Vec::new() }; CLASSES],
                     used: 0,
                     limit,
+                    grace: 0,
                     budget: MIN_BUDGET,
                 };
             }
@@ -134,6 +137,12 @@ impl Space {
 
     pub fn limit(&self) -> usize {
         self.limit
+    }
+
+    /// Allows a little more until the heap has shrunk. The handler of a full heap needs it, since a
+    /// stale word on the stack may still hold what filled it.
+    pub(super) fn grant_grace(&mut self) {
+        self.grace = self.limit / 16;
     }
 
     /// Whether it is time to collect.
@@ -168,7 +177,7 @@ impl Space {
     }
 
     fn take_blocks(&mut self, count: usize, state: Block) -> Option<Taken> {
-        if self.used + count * BLOCK > self.limit {
+        if self.used + count * BLOCK > self.limit + self.grace {
             return None;
         }
         let first = self.find_free(count)?;
@@ -248,7 +257,10 @@ impl Space {
         self.budget = (live + roots + live.min(SMALL_HEAP)).max(MIN_BUDGET);
         self.gather_free_blocks();
         let reusable: usize = self.partial.iter().flatten().map(|&(_, free)| free).sum();
-        self.limit - self.used + reusable < self.limit / 32
+        if self.used < self.limit - self.limit / 8 {
+            self.grace = 0;
+        }
+        self.limit + self.grace - self.used + reusable < self.limit / 32
     }
 
     /// Returns the live bytes that start in the block.

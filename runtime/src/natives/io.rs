@@ -6,7 +6,7 @@ use crate::object::Object;
 use crate::threads::lock;
 
 table! { pub TRUSTED_IO:
-    "strDebug" "(String) -> Void" Hidden |call, _io: (), text: &str| call.runtime().output.write(&[text, "\n"]);
+    "strDebug" "(String) -> Void" Hidden |call, _io: (), text: &str| call.print_line(text);
     "addToLog" "(String, String) -> Void" Hidden |call, _io: (), name: &str, text: &str|
         lock(&call.runtime().logs).entry(name.into()).or_default().push_str(text);
     "clearLog" "(String) -> Void" Hidden |call, _io: (), name: &str| drop(lock(&call.runtime().logs).remove(name));

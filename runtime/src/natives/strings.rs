@@ -17,7 +17,7 @@ table! { pub STRING:
     "size" "read() -> Int" Pure |_, text: Text| text.length() as i32;
     "OP==" "read(read String) -> Bool" Pure |_, a: Text, b: Text| a.equals(b);
     "OP+" "(String) -> String" Pure |call, a: Text, b: Text| call.concatenate(a, b)?;
-    "strDebug" "() -> Void" Hidden |call, text: &str| call.runtime().output.write(&[text, "\n"]);
+    "strDebug" "() -> Void" Hidden |call, text: &str| call.print_line(text);
     "contains" "(String) -> Bool" Pure |_, text: &str, part: &str| find(text, part).is_some();
     "startsWith" "(String) -> Bool" Pure |_, text: &str, part: &str| text.starts_with(part);
     "endsWith" "(String) -> Bool" Pure |_, text: &str, part: &str| text.ends_with(part);
