@@ -19,7 +19,7 @@ const TINY: usize = 8;
 const SMALL: usize = 48;
 const MEDIUM: usize = 220;
 /// The size of the cold paths of a callee that are better called than inlined.
-const BULKY: usize = 20;
+const BULKY: usize = 16;
 /// The size at which a function takes only tiny callees.
 const FULL: usize = 2500;
 /// The size up to which a recursive function is inlined into itself.
@@ -116,22 +116,31 @@ impl Optimiser {
             summary = Summary::of(&function, Some(id));
         }
         check(&function, self.verifies);
-        let slim =
-            (summary.cold_size > BULKY && summary.hot_size <= MEDIUM && !summary.is_recursive)
-                .then(|| peel::hot_paths(&function, id))
-                .flatten();
-        let slim = slim.map(|mut slim| {
-            for block in calls_of(&slim, id) {
-                summary.annotate(&mut slim, block);
-            }
-            simplify(&mut slim, facts);
-            check(&slim, self.verifies);
-            let summary = Summary::of(&slim, None);
-            (slim, summary)
-        });
+        let slim = self.slim(&function, id, summary, facts);
         let body = Arc::new(Body { function, summary, slim });
         self.bodies.insert(id, body.clone());
         body
+    }
+
+    /// The hot paths of `function`, if they are much less than all of it.
+    fn slim(
+        &self,
+        function: &Function,
+        id: FuncId,
+        whole: Summary,
+        facts: &dyn Facts,
+    ) -> Option<(Function, Summary)> {
+        if whole.size() <= BULKY || whole.is_recursive {
+            return None;
+        }
+        let mut slim = peel::hot_paths(function, id, facts)?;
+        for block in calls_of(&slim, id) {
+            whole.annotate(&mut slim, block);
+        }
+        simplify(&mut slim, facts);
+        check(&slim, self.verifies);
+        let summary = Summary::of(&slim, None);
+        (summary.size() + BULKY <= whole.size()).then_some((slim, summary))
     }
 
     fn improve(&mut self, function: &mut Function, facts: &dyn Facts, guesses: usize) {
@@ -161,8 +170,9 @@ impl Optimiser {
             let Summary { is_recursive, returns, .. } = body.summary;
             let budget = match loops.innermost(block) {
                 _ if heat.is_cold(block) || size > FULL || !returns => TINY,
-                Some(_) if facts.has_run(id) => MEDIUM,
-                _ => SMALL,
+                _ if !facts.has_run(id) => TINY,
+                Some(_) => MEDIUM,
+                None => SMALL,
             };
             let (callee, Summary { hot_size, cold_size, .. }) = match &body.slim {
                 Some((slim, summary)) if budget != TINY => (slim, *summary),
@@ -202,18 +212,16 @@ impl Optimiser {
         let is_promising = !is_cold
             && self.active.len() < MAX_DEPTH
             && guesses <= MAX_GUESSES
-            && self.lowered(id, facts).size() <= if guesses == 0 { 4 * MEDIUM } else { 2 * SMALL };
+            && self.lowered(id, facts).size() <= if guesses == 0 { 4 * MEDIUM } else { SMALL };
         is_promising.then(|| self.make_body(id, facts, guesses))
     }
 
     /// Inlines a recursive function into itself, a level at a time, and then its base case.
     fn unfold(&mut self, function: &mut Function, id: FuncId, body: &Body, facts: &dyn Facts) {
-        let growth = body.summary.hot_size + body.summary.cold_size;
+        let growth = body.summary.size();
         for _ in 0..3 {
             let (calls, now) = (calls_of(function, id), Summary::of(function, Some(id)));
-            if body.summary.has_loop
-                || now.hot_size + now.cold_size + calls.len() * growth > UNFOLDED
-            {
+            if body.summary.has_loop || now.size() + calls.len() * growth > UNFOLDED {
                 break;
             }
             for block in calls {

@@ -1,7 +1,7 @@
 //! Partial inlining: versions of a function that keep only its quick paths, and on any other call the
 //! whole function, which starts again. That is sound while nothing has had an effect.
 
-use super::tidy;
+use super::{Facts, tidy};
 use crate::analysis::{Cfg, Heat};
 use crate::mir::*;
 
@@ -27,22 +27,32 @@ pub fn early_return(function: &Function, id: FuncId) -> Option<Function> {
     .then(|| restart_at(function, id, &[sides[1 - quick]], false))
 }
 
-/// Leaves out the paths that can only fail, such as those that report a broken precondition.
-pub fn hot_paths(function: &Function, id: FuncId) -> Option<Function> {
-    let cfg = Cfg::new(function);
-    let (heat, may_return) = (Heat::new(function, &cfg), cfg.may_return(function));
+/// Leaves out the cold paths, and those that lead to a function that has never run. Most of them
+/// report a broken precondition.
+pub fn hot_paths(function: &Function, id: FuncId, facts: &dyn Facts) -> Option<Function> {
+    let mut function = function.clone();
+    for block in &mut function.blocks {
+        block.cold |= matches!(&block.terminator, Terminator::Invoke(invoke)
+    if matches!(invoke.callee, Callee::Direct(callee) if !facts.has_run(callee)));
+    }
+    let cfg = Cfg::new(&function);
+    let (heat, may_return) = (Heat::new(&function, &cfg), cfg.may_return(&function));
     let mut is_untouched = vec![false; function.blocks.len()];
     let mut cuts = Vec::new();
     for &block in &cfg.order {
         if cfg.predecessors(block).iter().all(|from| is_untouched[from.index()]) {
-            if heat.is_cold(block) && !may_return[block.index()] && block != Block::ENTRY {
+            if heat.is_cold(block) && block != Block::ENTRY {
                 cuts.push(block);
             } else {
                 is_untouched[block.index()] = is_repeatable(&function[block]);
             }
         }
     }
-    (!cuts.is_empty()).then(|| restart_at(function, id, &cuts, true))
+    let must_fail = cuts.iter().all(|cut| !may_return[cut.index()]);
+    (!cuts.is_empty() && !heat.is_cold(Block::ENTRY)).then(|| {
+        cuts.iter().for_each(|&cut| function[cut].cold = true);
+        restart_at(&function, id, &cuts, must_fail)
+    })
 }
 
 fn is_repeatable(block: &BlockData) -> bool {

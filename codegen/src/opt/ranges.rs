@@ -148,6 +148,7 @@ impl<'a> Prover<'a> {
             fact.greater == b && gap <= fact.gap
                 || depth >= DEPTH - 2 && via(fact.greater, b, gap - fact.gap)
         }) || self.offset(a, at, depth).is_some_and(|(base, step)| via(base, b, gap + step))
+            || self.offset(b, at, depth).is_some_and(|(base, step)| via(a, base, gap - step))
             || self.start(a, -1, depth).is_some_and(|(_, first)| via(first, b, gap))
             || self.start(b, 1, depth).is_some_and(|(_, first)| via(a, first, gap))
     }

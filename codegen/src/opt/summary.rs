@@ -77,6 +77,10 @@ impl Summary {
         summary
     }
 
+    pub fn size(&self) -> usize {
+        self.hot_size + self.cold_size
+    }
+
     /// Writes the summary into the call that ends `block`, and cuts the edges that it rules out.
     pub fn annotate(&self, function: &mut Function, block: Block) {
         let Terminator::Invoke(invoke) = &mut function[block].terminator else { return };
