@@ -5,7 +5,7 @@
 //! word of the object, computed when the object is made and again after each change.
 
 use l42_codegen::mir::{Binary, Compare, Field, Type, Value};
-use l42_runtime::helpers;
+use l42_runtime::{Shape, helpers};
 
 use super::body::{Body, Flow, Operand, Use};
 use super::methods::{Callee, Implementation};
@@ -116,7 +116,10 @@ impl<'a> Body<'a> {
         for cache in self.record(class).read_caches().filter(is_now) {
             let callee = self.callee(object, cache.selector)?;
             let result = self.compute(callee, object)?;
-            if let Storage::Computed(slot) = cache.storage {
+            // An invariant gives `void`. Storing that would only make the object look mutable.
+            if let Storage::Computed(slot) = cache.storage
+                && slot.ty.shape() != Shape::Unit
+            {
                 let word = self.word_as(result, slot.ty);
                 self.mir.store(object.values[0], slot.in_class(class.mir_id(), false), word);
             }

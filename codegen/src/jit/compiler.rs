@@ -30,6 +30,8 @@ pub struct Compiler {
     efforts: FxHashMap<FuncId, Effort>,
     /// The entries of method tables that hold the code of each function.
     entries: FxHashMap<FuncId, Vec<(Selector, ClassId)>>,
+    /// The functions that have quick code, as they were given it.
+    outlined: FxHashMap<FuncId, Arc<Outlined>>,
     batch: Batch,
     /// Functions that were compiled ahead of time. Each is installed when it is first called.
     ready: FxHashMap<FuncId, Compiled>,
@@ -54,6 +56,7 @@ impl Compiler {
             optimiser: Optimiser::new(options.verify),
             efforts: FxHashMap::default(),
             entries: FxHashMap::default(),
+            outlined: FxHashMap::default(),
             batch: Batch::default(),
             ready: FxHashMap::default(),
             timings: Timings::default(),
@@ -152,22 +155,19 @@ impl Compiler {
         Timings { lower, code_bytes, ..self.timings }
     }
 
-    fn outlined(&mut self, id: FuncId) -> Outlined {
-        Outlined::new(self.optimiser.lowered(id, &self.profile))
+    fn outlined(&mut self, id: FuncId) -> Arc<Outlined> {
+        let make = || Arc::new(Outlined::new(self.optimiser.lowered(id, &self.profile)));
+        self.outlined.entry(id).or_insert_with(make).clone()
     }
 
     fn compile_quickly(&mut self, id: FuncId) {
         let code = self.timed(
             |it| &mut it.compile,
             |it| {
-                let Outlined { function, loops } = it.outlined(id);
-                let clif = translate(
-                    Unit { function: &function, id: Some(id), loops: &loops },
-                    &it.quick,
-                    None,
-                );
+                let Outlined { function, loops } = &*it.outlined(id);
+                let clif = translate(Unit { function, id: Some(id), loops }, &it.quick, None);
                 let words = it.words(&clif.holes);
-                it.list(&function, &clif, &it.quick);
+                it.list(function, &clif, &it.quick);
                 let compiled = it.shapes.compiled;
                 let template = it.shapes.template(clif.function);
                 it.timings.quick_functions += 1;

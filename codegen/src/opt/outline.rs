@@ -6,9 +6,11 @@
 //! number of the exit that it took.
 
 use super::edit::split;
-use super::variables;
+use super::{tidy, variables};
 use crate::analysis::{Cfg, Heat, Liveness, Loop, Loops};
 use crate::mir::*;
+use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// A function whose loops can be taken out.
@@ -21,6 +23,8 @@ pub struct Outlined {
 pub struct OutlinedLoop {
     /// The switch happens at the end of this block.
     pub header: Block,
+    /// The block after the header.
+    start: Block,
     /// The blocks, without parameters, where the function goes on after each exit.
     pub exits: Vec<Block>,
 }
@@ -47,7 +51,11 @@ impl Outlined {
                 leaving.extend((!left.is_empty()).then_some((next, left)));
             }
         }
-        let empty = |around: &Loop| OutlinedLoop { header: around.header, exits: Vec::new() };
+        let empty = |around: &Loop| OutlinedLoop {
+            header: around.header,
+            start: around.header,
+            exits: Vec::new(),
+        };
         outlined.loops = loops.all.iter().map(empty).collect();
         for (edge, left) in leaving {
             let exit = split(function, edge, 0);
@@ -56,7 +64,7 @@ impl Outlined {
             left.into_iter().for_each(|index| outlined.loops[index].exits.push(exit));
         }
         for (index, around) in loops.all.iter().enumerate() {
-            split(function, around.header, 0);
+            outlined.loops[index].start = split(function, around.header, 0);
             regions.push(index);
             regions[around.header.index()] = outside + 1 + index;
         }
@@ -66,45 +74,68 @@ impl Outlined {
 
     /// The function `(frame: Ref) -> I32` for the loop at `index`.
     pub fn extract(&self, index: usize) -> Function {
-        let OutlinedLoop { header, exits } = &self.loops[index];
-        let mut function = (*self.function).clone();
-        function.name = format!("{} (loop {index})", function.name);
-        function.results = [Type::I32][..].into();
-        let start = function[*header].terminator.successors().next().unwrap_or(*header);
-        let entry = &mut function[Block::ENTRY];
-        entry.insts.retain(|inst| matches!(inst.op, Op::Const(_)));
-        entry.params.clear();
-        entry.terminator = Terminator::jump(start);
-        for &exit in exits {
-            function[exit] = BlockData::default();
-        }
-        let frame = function.new_param(Block::ENTRY, Type::Ref);
-        let inside = Cfg::new(&function);
-        let cfg = Cfg::new(&self.function);
-        let mut liveness = Liveness::new(&self.function, &cfg);
-        for (number, &ty) in self.function.variables.iter().enumerate() {
-            let variable = Variable(number as u32);
-            let slot = Field { class: Field::GLOBAL, offset: 8 * variable.0, ty, frozen: false };
-            liveness.focus(variable, &cfg);
-            if liveness.is_live(variable, start) {
-                let value = function.push(Block::ENTRY, ty, Op::Load(slot), &[frame]);
-                function.set(Block::ENTRY, variable, value);
-            }
-            let is_inside =
-                |it: &Block| *it != Block::ENTRY && inside.is_reachable(*it) && !exits.contains(it);
-            if liveness.writers(variable).iter().any(is_inside) {
-                for &exit in exits.iter().filter(|&&exit| liveness.is_live(variable, exit)) {
-                    let value = function.get(exit, variable);
-                    function[exit].insts.push(Inst::new(None, Op::Store(slot), &[frame, value]));
+        let (whole, OutlinedLoop { header, exits, start }) = (&*self.function, &self.loops[index]);
+        let mut function = Function {
+            name: format!("{} (loop {index})", whole.name),
+            results: [Type::I32][..].into(),
+            blocks: vec![BlockData::default(); whole.blocks.len()],
+            types: whole.types.clone(),
+            variables: whole.variables.clone(),
+        };
+        let constants =
+            whole[Block::ENTRY].insts.iter().filter(|inst| matches!(inst.op, Op::Const(_)));
+        function[Block::ENTRY].insts.extend(constants.cloned());
+        function[Block::ENTRY].terminator = Terminator::jump(*start);
+        let (mut seen, mut work) = (exits.iter().copied().collect::<FxHashSet<_>>(), vec![*header]);
+        let mut is_written = BTreeMap::<Variable, bool>::new();
+        while let Some(block) = work.pop() {
+            if seen.insert(block) {
+                function[block] = whole[block].clone();
+                work.extend(whole[block].terminator.successors());
+                for inst in &whole[block].insts {
+                    if let Op::Get(variable) | Op::Set(variable) = inst.op {
+                        *is_written.entry(variable).or_default() |= inst.result.is_none();
+                    }
                 }
             }
         }
-        let heat = Heat::new(&self.function, &cfg);
+        let cfg = Cfg::new(whole);
+        self.use_frame(&mut function, &cfg, index, is_written);
+        let heat = Heat::new(whole, &cfg);
         for (number, &exit) in exits.iter().enumerate() {
             let number = function.push(exit, Type::I32, Op::Const(number as u64), &[]);
             function[exit].terminator = Terminator::Return([number][..].into());
-            function[exit].cold = heat.is_cold(exit) && !heat.is_cold(start);
+            function[exit].cold = heat.is_cold(exit) && !heat.is_cold(*start);
         }
+        tidy::run(&mut function);
         function
+    }
+
+    /// Loads the variables that a loop touches, and stores those that it writes, where they are live.
+    fn use_frame(
+        &self,
+        function: &mut Function,
+        cfg: &Cfg,
+        index: usize,
+        touched: BTreeMap<Variable, bool>,
+    ) {
+        let OutlinedLoop { start, exits, .. } = &self.loops[index];
+        let frame = function.new_param(Block::ENTRY, Type::Ref);
+        let mut liveness = Liveness::new(&self.function, cfg);
+        for (variable, is_written) in touched {
+            let ty = function.variables[variable.index()];
+            let slot = Field { class: Field::GLOBAL, offset: 8 * variable.0, ty, frozen: false };
+            liveness.focus(variable, cfg);
+            if liveness.is_live(variable, *start) {
+                let value = function.push(Block::ENTRY, ty, Op::Load(slot), &[frame]);
+                function.set(Block::ENTRY, variable, value);
+            }
+            for &exit in
+                exits.iter().filter(|&&exit| is_written && liveness.is_live(variable, exit))
+            {
+                let value = function.get(exit, variable);
+                function[exit].insts.push(Inst::new(None, Op::Store(slot), &[frame, value]));
+            }
+        }
     }
 }
