@@ -13,15 +13,15 @@ impl Machine {
 
     /// Any machine that `triple` names, such as `aarch64-unknown-linux-gnu` or just `x86_64`.
     pub fn named(triple: &str) -> Result<Machine, String> {
-        let unknown =
-            || format!("`{triple}` is not a target: give an x86_64 or aarch64 Linux triple");
+        let unknown = format!("`{triple}` is not a target: give an x86_64 or aarch64 Linux triple");
         let (architecture, rest) = triple.split_once('-').unwrap_or((triple, "linux"));
         if !matches!(architecture, "x86_64" | "aarch64") || !rest.split('-').any(|it| it == "linux")
         {
-            return Err(unknown());
+            return Err(unknown);
         }
         let found = isa::lookup_by_name(&format!("{architecture}-unknown-linux-gnu"));
-        found.map(Machine).map_err(|_| unknown())
+        let help = "build it with `--features l42-codegen/cross`";
+        found.map(Machine).map_err(|_| format!("this l42 has no {architecture} back end: {help}"))
     }
 
     /// The same architecture, with only the features that all its processors have.
