@@ -47,6 +47,13 @@ impl Generator {
                 let (form, operands): (_, &[Type]) = self.pick(&[
                     ("@.i(@)", &[Cell, I][..]),
                     ("@.d(@)", &[Cell, Double]),
+                    // A read, a write through what may be an alias, and the same read again.
+                    ("mut Cell $a=@ I $b=$a.i() @.i(@) Debug($a.i()-$b)", &[Cell, Cell, I]),
+                    (
+                        "mut I.List $a=@ I $b=$a.val(0I) @.set(#, val=@) Debug($a.val(0I)-$b)",
+                        &[Ints, Ints, I],
+                    ),
+                    ("mut Cell $a=@ $a.i($a.i()+@) $a.i($a.i()*3I) Debug($a.i())", &[Cell, I]),
                     ("@.l(@)", &[Cell, Long]),
                     ("@.shape(@)", &[Cell, Shape]),
                     ("@.set(#, val=@)", &[Ints, I]),
