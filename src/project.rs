@@ -34,6 +34,8 @@ pub struct Report {
     pub tests_failed: usize,
     /// What the program chose through `Console`, or 0.
     pub exit_code: u8,
+    /// What the program printed, under [`engine::Options::silent`].
+    pub output: String,
     /// Each phase, and the time spent in it.
     pub timings: Vec<(&'static str, Duration)>,
     /// What was compiled ahead of each declaration.
@@ -98,6 +100,7 @@ impl Project {
                 result,
                 tests_failed,
                 exit_code: engine.exit_code(),
+                output: engine.take_output(),
                 timings,
                 steps: engine.steps().to_vec(),
                 limits,

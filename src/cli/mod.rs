@@ -6,14 +6,19 @@ mod doc;
 mod fmt;
 mod jit;
 mod lsp;
+mod check;
+mod new;
 mod paths;
+mod repl;
 mod run;
+mod test;
+mod watch;
 
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::diagnostics::{self, Format};
 use crate::standalone::{Appended, Ending};
@@ -29,6 +34,9 @@ struct Arguments {
 
 const AFTER_HELP: &str = "\
 Examples:
+  l42 new demo             Make a project in the folder demo
+  l42 test --filter Sort   Show the tests whose names contain Sort
+  l42 run --watch          Run again whenever a file is saved
   l42 run                  Run the project in this folder
   l42 run hello.L42        Run a single file
 
@@ -40,12 +48,22 @@ Exit codes:
 
 #[derive(Subcommand)]
 enum Command {
+    /// Make a new project, with a main and a test
+    New(new::Arguments),
     /// Compile and run a program
     Run(run::Arguments),
     /// Like run, but compile all that a step can run before it starts
     Jit(jit::Arguments),
     /// Write a standalone executable
     Build(build::Arguments),
+    /// Run the metaprograms and type everything, but run no main of type Void
+    Check(check::Arguments),
+    /// Run a program and summarise its tests
+    Test(test::Arguments),
+    /// Evaluate expressions and declarations, one at a time
+    Repl,
+    /// Print a script that completes l42's commands in a shell
+    Completions { shell: clap_complete::Shell },
     /// Show the coherent, typed and merely alive paths of each `C = e`
     Paths(paths::Arguments),
     /// Run a term of Ligo core, Miniscala or POT
@@ -101,7 +119,17 @@ pub fn main() -> ExitCode {
 
 fn run_command() -> Status {
     match Arguments::parse().command {
+        Command::New(arguments) => new::main(arguments),
         Command::Run(arguments) => run::main(arguments),
+        Command::Check(arguments) => check::main(arguments),
+        Command::Test(arguments) => test::main(arguments),
+        Command::Repl => repl::main(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "l42", &mut script);
+            print(&String::from_utf8_lossy(&script));
+            Status::Finished(0)
+        }
         Command::Jit(arguments) => jit::main(arguments),
         Command::Build(arguments) => build::main(arguments),
         Command::Paths(arguments) => paths::main(arguments),
@@ -150,4 +178,14 @@ impl MessageFormat {
         let _ = std::io::stderr().write_all(text.as_bytes());
         status
     }
+}
+
+/// Reports a wrong use, or a file that cannot be read or written.
+fn refuse(message: String) -> Status {
+    MessageFormat::Human.report(&Failure::Io(message))
+}
+
+/// Writes to standard output. A closed pipe only means that the reader has seen enough.
+fn print(text: &str) {
+    let _ = std::io::stdout().write_all(text.as_bytes());
 }

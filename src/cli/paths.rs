@@ -1,7 +1,5 @@
 //! `l42 paths`.
 
-use std::io::Write;
-
 use super::{Source, Status, run};
 use crate::engine;
 use crate::library::Expr;
@@ -31,8 +29,7 @@ impl Observer for Printer {
         let (coherent, typed, alive) =
             (list(&needs.coherent), list(&needs.typed), list(&needs.alive));
         let text = format!("{place}\n  coherent:{coherent}\n  typed:{typed}\n  alive:{alive}\n");
-        // A closed pipe only means that the reader has seen enough.
-        let _ = std::io::stdout().write_all(text.as_bytes());
+        super::print(&text);
     }
 
     fn runs_void(&self, _: Place) -> bool {

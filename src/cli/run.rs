@@ -17,6 +17,9 @@ use crate::top::Observer;
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
+    /// Run again whenever a source file of the project is saved
+    #[arg(long)]
+    watch: bool,
     /// How to run the program. All engines give the same results
     #[arg(long, default_value = "jit")]
     engine: Engine,
@@ -74,7 +77,10 @@ enum Stage {
     Asm,
 }
 
-pub fn main(Arguments { source, engine, hot_after, common }: Arguments) -> Status {
+pub fn main(Arguments { source, watch, engine, hot_after, common }: Arguments) -> Status {
+    if watch {
+        return super::watch::main(&source.path);
+    }
     let mut options = common.options();
     match (engine, hot_after) {
         (_, Some(count)) => options.jit.tiering = Tiering::After(count.get()),

@@ -1,6 +1,9 @@
 //! Fetches a deployed library.
 
+use std::sync::Arc;
 use std::time::Duration;
+
+use ureq::tls::TlsConfig;
 
 const TIME_LIMIT: Duration = Duration::from_secs(60);
 const CONNECT_LIMIT: Duration = Duration::from_secs(10);
@@ -9,7 +12,9 @@ const SIZE_LIMIT: u64 = 64 << 20;
 /// The body at `url`, or the reason why there is none.
 pub fn download(url: &str) -> Result<Vec<u8>, String> {
     let is_secure = url.starts_with("https:");
+    let crypto = Arc::new(rustls::crypto::ring::default_provider());
     let mut config = ureq::Agent::config_builder()
+        .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(crypto).build())
         .timeout_global(Some(TIME_LIMIT))
         .timeout_connect(Some(CONNECT_LIMIT))
         .https_only(is_secure);

@@ -70,6 +70,13 @@ impl Cache {
         std::path::absolute(path).ok()
     }
 
+    /// The path for a file of another kind than ours, in a folder that exists.
+    pub fn file(&self, name: &str) -> Option<PathBuf> {
+        let folder = self.folder.as_ref()?;
+        fs::DirBuilder::new().recursive(true).mode(0o700).create(folder).ok()?;
+        Some(folder.join(name))
+    }
+
     fn read_file(&self, name: &str) -> Option<Vec<u8>> {
         let mut file = File::open(self.folder.as_ref()?.join(name)).ok()?;
         let metadata = file.metadata().ok()?;
@@ -80,9 +87,7 @@ impl Cache {
     }
 
     fn write_file(&self, name: &str, bytes: &[u8]) {
-        let Some(folder) = &self.folder else { return };
-        let _ = (fs::DirBuilder::new().recursive(true).mode(0o700).create(folder))
-            .and_then(|()| replace(&folder.join(name), 0o600, |file| file.write_all(bytes)));
+        let _ = self.file(name).map(|path| replace(&path, 0o600, |file| file.write_all(bytes)));
     }
 }
 

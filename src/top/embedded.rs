@@ -1,8 +1,8 @@
 //! The libraries under `stdlib/`. Each is compiled on first use, by this very main loop.
 
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
+use super::progress::Line;
 use super::reuse::Libraries;
 use super::{Failure, MainLoop, init, standalone};
 use crate::diagnostics::Diagnostic;
@@ -50,7 +50,7 @@ impl Stdlib {
 
     /// The image of the library `name`. What it reuses comes from `libraries`.
     pub fn build(self, name: &str, libraries: &mut Libraries) -> Result<Vec<u8>, Failure> {
-        let _progress = Progress::show(&format!("Compiling {name}, once for this version of l42"));
+        let _progress = Line::show(&format!("Compiling {name}, once for this version of l42"));
         let mut top = syntax::load(&Embedded::new(self.files, name))?;
         init(&mut top, libraries)?;
         let (settings, options, mut observer) =
@@ -85,22 +85,4 @@ fn read_folder(
         }
     }
     Ok(())
-}
-
-/// A line on standard error that is erased when the work ends. Only a terminal shows it.
-pub struct Progress;
-
-impl Progress {
-    pub fn show(text: &str) -> Option<Progress> {
-        std::io::stderr().is_terminal().then(|| {
-            eprint!("\r\x1b[K{text}...");
-            Progress
-        })
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        eprint!("\r\x1b[K");
-    }
 }

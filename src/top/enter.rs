@@ -43,7 +43,7 @@ impl MainLoop<'_> {
     }
 
     /// `sortHeader`: binds the headers of `source`, and desugars its bodies.
-    fn open(
+    pub(super) fn open(
         &mut self,
         here: Place,
         source: &full::Library,

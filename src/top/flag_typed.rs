@@ -49,6 +49,14 @@ impl Untyped {
         Ok(())
     }
 
+    /// Drops the classes at and under `root`, which is no longer bound.
+    pub fn forget(&mut self, root: Place) {
+        self.causes.retain(|place, _| place.within(root).is_none());
+        for classes in self.waiting.values_mut() {
+            classes.retain(|class| class.place.within(root).is_none());
+        }
+    }
+
     /// `typable`: the largest subset of `candidates` that needs only itself and typed classes.
     fn typable(&mut self, program: &Program, candidates: Vec<Arc<Class>>) -> Vec<Arc<Class>> {
         let candidates: OrderedMap<_, _> = candidates.into_iter().map(|c| (c.place, c)).collect();

@@ -17,7 +17,17 @@ use crate::syntax::full::{self, ExprKind, LocalType, Match, MemberKind, Start, T
 
 /// Resolves the top library `top` in place.
 pub fn init(top: &mut full::Expr, libraries: &mut Libraries) -> Result<(), Failure> {
+    init_after(&[], top, libraries)
+}
+
+/// Like [`init`], as if the top library also declared the classes `earlier`.
+pub fn init_after(
+    earlier: &[ClassName],
+    top: &mut full::Expr,
+    libraries: &mut Libraries,
+) -> Result<(), Failure> {
     let mut resolver = Resolver {
+        earlier,
         libraries,
         scopes: Vec::new(),
         next: Place::TOP,
@@ -36,6 +46,8 @@ pub fn init(top: &mut full::Expr, libraries: &mut Libraries) -> Result<(), Failu
 }
 
 struct Resolver<'a> {
+    /// Taken by the first library that is met.
+    earlier: &'a [ClassName],
     libraries: &'a mut Libraries,
     scopes: Vec<Scope>,
     /// The place of a library literal that is met now.
@@ -134,7 +146,8 @@ impl Resolver<'_> {
             MemberKind::Nested { name, .. } => Some(name),
             _ => None,
         });
-        self.scopes.push(Scope { place, declared: declared.collect(), reused, is_open });
+        let declared = declared.chain(std::mem::take(&mut self.earlier).iter().copied()).collect();
+        self.scopes.push(Scope { place, declared, reused, is_open });
         let mut may_refine = false;
         if let Start::Header { implements, .. } = &mut library.start {
             may_refine = !implements.is_empty();

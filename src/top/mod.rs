@@ -14,6 +14,8 @@ mod norm;
 mod open;
 mod permissions;
 mod prepare;
+mod progress;
+pub mod repl;
 pub mod reuse;
 pub mod standalone;
 
@@ -23,6 +25,7 @@ pub use self::entry_point::entry_point;
 use self::flag_typed::{Untyped, untrusted_classes};
 pub use self::init::init;
 use self::open::Opened;
+use self::progress::Progress;
 use self::reuse::Libraries;
 use crate::diagnostics::Diagnostic;
 use crate::engine::{self, Engine, Uncaught};
@@ -74,6 +77,11 @@ pub trait Observer {
 
     /// `place`, in the top library, is compiled.
     fn class(&mut self, _place: Place, _library: &Lib) {}
+
+    /// The whole program is compiled. The observer may find more errors in it.
+    fn finished(&mut self, _program: &Program) -> Result<(), Vec<Diagnostic>> {
+        Ok(())
+    }
 }
 
 /// Runs every main.
@@ -87,6 +95,7 @@ pub struct MainLoop<'a> {
     observer: &'a mut dyn Observer,
     solver: Solver,
     opened: Opened,
+    progress: Progress,
 }
 
 impl<'a> MainLoop<'a> {
@@ -102,8 +111,8 @@ impl<'a> MainLoop<'a> {
         if let Some(code) = libraries.cache().read(CODE) {
             engine.jit().import_code(code);
         }
-        let (solver, opened) = Default::default();
-        MainLoop { program, engine, libraries, settings, observer, solver, opened }
+        let (solver, opened, progress) = Default::default();
+        MainLoop { program, engine, libraries, settings, observer, solver, opened, progress }
     }
 
     /// Compiles, and so runs, the top library `top`, whose paths [`init`] has resolved.
@@ -113,7 +122,12 @@ impl<'a> MainLoop<'a> {
             ExprKind::Core(library) => self.core(Place::TOP, library),
             _ => Err(Diagnostic::new(top.span, "a program must be a library").into()),
         };
+        self.progress.erase();
         self.engine.flush();
+        let result = result.and_then(|library| {
+            self.observer.finished(&lock(&self.program))?;
+            Ok(library)
+        });
         if let Some(code) = self.engine.jit().export_code() {
             self.libraries.cache().write(CODE, &code);
         }
@@ -139,6 +153,7 @@ impl<'a> MainLoop<'a> {
         untyped: &mut Untyped,
     ) -> Result<Lib, Failure> {
         let place = here.child(name);
+        self.progress.compiling(place);
         let library = match &value.kind {
             ExprKind::Library(source) => self.enter(place, source)?,
             ExprKind::Core(library) => self.core(place, library)?,
@@ -174,7 +189,8 @@ impl<'a> MainLoop<'a> {
             Lib::new(Library::empty(value.span))
         } else {
             self.observer.before_running(&main, value.span)?;
-            self.engine.run(here, name, &prepared.expr).map_err(Failure::Uncaught)?
+            let run = || self.engine.run(here, name, &prepared.expr);
+            self.progress.running(prepared.is_void, run).map_err(Failure::Uncaught)?
         };
         let program = lock(&self.program);
         let result = relocate(&result, here.child(ClassName::literal()), place);

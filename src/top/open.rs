@@ -20,6 +20,10 @@ impl Opened {
         self.0.push((place, nested.collect()));
     }
 
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
     pub fn pop(&mut self) {
         self.0.pop();
     }

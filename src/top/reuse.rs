@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::Failure;
-use super::embedded::{Progress, Stdlib};
+use super::embedded::Stdlib;
+use super::progress::Line;
 use crate::deployed::location::{LOCAL_FOLDER, Location, local_file};
 use crate::deployed::{self, Refusal, download};
 use crate::diagnostics::{Diagnostic, nearest};
@@ -87,7 +88,7 @@ impl Libraries {
                 Err(Failure::Io(format!("{url} is not in the cache, and downloads are turned off")))
             }
             None => {
-                let _progress = Progress::show(&format!("Downloading {url}"));
+                let _progress = Line::show(&format!("Downloading {url}"));
                 download(url)
                     .map_err(|reason| Failure::Io(format!("cannot download {url}: {reason}")))
             }

@@ -10,6 +10,7 @@ use crate::library::Lib;
 use crate::names::{Names, Place};
 use crate::paths::{self, Depth, Need};
 use crate::program::Program;
+use crate::source::Span;
 use crate::typing::coherence::{Scope, check_coherent};
 use crate::typing::{self, wording};
 
@@ -17,20 +18,29 @@ use crate::typing::{self, wording};
 pub fn check(library: &Lib) -> Result<Program, Vec<Diagnostic>> {
     let program = Program::default();
     program.bind(Place::TOP, library.clone());
-    let classes = untrusted_classes(&program, Place::TOP);
+    multi_norm(&program, &untrusted_classes(&program, Place::TOP)).map_err(|error| vec![error])?;
+    type_all(&program)?;
+    Ok(program)
+}
+
+/// Types each class of `program` that is not typed yet, the top library included.
+pub fn type_all(program: &Program) -> Result<(), Vec<Diagnostic>> {
+    let classes = untrusted_classes(program, Place::TOP);
     let places = classes.iter().map(|class| class.place);
-    if let Err(missing) = paths::reachable_paths(&program, places, Need::Typed, Depth::All) {
+    if let Err(missing) = paths::reachable_paths(program, places, Need::Typed, Depth::Unchecked) {
         let chain: Vec<_> = missing.0.iter().map(|&place| wording::class(place)).collect();
         let title = format!("{}, which does not exist", chain.join(" depends on "));
-        return Err(vec![Diagnostic::new(library.span, title)]);
+        return Err(vec![Diagnostic::new(
+            program.library(missing.0[0]).map_or(Span::NONE, |class| class.span),
+            title,
+        )]);
     }
-    multi_norm(&program, &classes).map_err(|error| vec![error])?;
     let mut errors = Vec::new();
-    for class in &classes {
-        errors.extend(typing::check_class(&program, class).err().into_iter().flatten());
+    for class in classes.iter().filter(|class| !class.is_typed()) {
+        errors.extend(typing::check_class(program, class).err().into_iter().flatten());
         class.set_typed();
     }
-    if errors.is_empty() { Ok(program) } else { Err(errors) }
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
 }
 
 /// The image of `library`, once it is typed. It records which classes are coherent.

@@ -1,0 +1,96 @@
+//! `l42 repl`.
+
+use rustyline::DefaultEditor;
+use rustyline::error::ReadlineError;
+
+use super::{MessageFormat, Status, refuse};
+use crate::engine;
+use crate::image::cache::Cache;
+use crate::syntax::Folder;
+use crate::syntax::settings::Settings;
+use crate::top::repl::Repl;
+use crate::top::reuse::Libraries;
+use crate::top::{Failure, MainLoop};
+
+pub fn main() -> Status {
+    engine::with_stack(None, session)
+        .unwrap_or_else(|failure| MessageFormat::Human.report(&failure))
+}
+
+/// The current folder stands for the project. If it is one, its `Setti.ngs` gives the permissions.
+fn session() -> Result<Status, Failure> {
+    let (here, cache) = (std::path::Path::new("."), Cache::from_environment());
+    let settings =
+        Folder::new(here).map_or(Ok(Settings::default()), |folder| Settings::load(&folder))?;
+    let history = cache.file("history");
+    let (mut libraries, mut observer) = (Libraries::new(here, cache, false)?, ());
+    let main_loop =
+        MainLoop::new(&mut libraries, &settings, engine::Options::default(), &mut observer);
+    let mut repl = Repl::new(main_loop)?;
+    let mut editor = match DefaultEditor::new() {
+        Ok(editor) => editor,
+        Err(error) => return Ok(refuse(format!("cannot use the terminal: {error}"))),
+    };
+    // History is a convenience: a run goes on without it.
+    let _ = history.as_ref().map(|path| editor.load_history(path));
+    loop {
+        let text = match read_entry(&mut editor) {
+            Ok(text) if text.trim().is_empty() => continue,
+            Ok(text) => text,
+            Err(ReadlineError::Interrupted) => continue,
+            Err(ReadlineError::Eof) => return Ok(Status::Finished(0)),
+            Err(error) => return Ok(refuse(format!("cannot read the input: {error}"))),
+        };
+        let _ = editor.add_history_entry(&text);
+        let _ = history.as_ref().map(|path| editor.append_history(path));
+        if let Err(failure) = repl.enter(&text) {
+            MessageFormat::Human.report(&failure);
+        }
+    }
+}
+
+/// Reads lines until they leave nothing open.
+fn read_entry(editor: &mut DefaultEditor) -> Result<String, ReadlineError> {
+    let mut text = editor.readline("42> ")?;
+    while is_open(&text) {
+        match editor.readline("... ") {
+            Ok(line) => text = format!("{text}\n{line}"),
+            Err(ReadlineError::Eof) => break,
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(text)
+}
+
+/// Whether `text` ends inside brackets, a comment or a multi-line string, or after an `=`.
+fn is_open(text: &str) -> bool {
+    let (mut rest, mut depth, mut last) = (text, 0, ' ');
+    while let Some(next) = rest.chars().next() {
+        let closers = [("//", "\n"), ("/*", "*/"), ("\"\"\"", "\"\"\""), ("\"", "\"")];
+        if let Some((open, close)) = closers.into_iter().find(|(open, _)| rest.starts_with(open)) {
+            let Some((_, after)) = rest[open.len()..].split_once(close) else {
+                return close.len() > 1 || open == "//" && (depth > 0 || last == '=');
+            };
+            (rest, last) = (after, if open.starts_with('"') { '"' } else { last });
+            continue;
+        }
+        depth += i32::from("([{".contains(next)) - i32::from(")]}".contains(next));
+        (rest, last) = (&rest[next.len_utf8()..], if next.is_whitespace() { last } else { next });
+    }
+    depth > 0 || last == '='
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_open;
+
+    #[test]
+    fn only_unfinished_input_is_open() {
+        for open in ["A = {", "A =", "f(x // )", "/* a", "S\"\"\"\n  |a", "(S\")\""] {
+            assert!(is_open(open), "{open}");
+        }
+        for closed in ["A = {}", "S\"(\"", "1I // (", ")", "S\"a", "S\"=\""] {
+            assert!(!is_open(closed), "{closed}");
+        }
+    }
+}

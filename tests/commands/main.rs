@@ -1,0 +1,7 @@
+//! End-to-end tests of the `l42` command.
+
+mod cache;
+mod paths;
+mod run;
+mod support;
+mod tools;
