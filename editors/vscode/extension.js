@@ -3,6 +3,7 @@
 const { workspace } = require("vscode");
 const { LanguageClient } = require("vscode-languageclient/node");
 
+/** @type {LanguageClient | undefined} */
 let client;
 
 exports.activate = () => {
@@ -10,7 +11,7 @@ exports.activate = () => {
   client = new LanguageClient(
     "l42",
     "42",
-    { command: settings.get("path"), args: ["lsp"] },
+    { command: settings.get("path", "l42"), args: ["lsp"] },
     {
       documentSelector: [{ scheme: "file", language: "l42" }],
       initializationOptions: { timeLimit: settings.get("timeLimit") },

@@ -2,11 +2,14 @@
 // the name or the summary. Exact names come first, then prefixes, then other matches in the name.
 "use strict";
 
-const LIMIT = 100;
-const input = document.getElementById("search");
-const results = document.getElementById("results");
-const page = document.querySelector("main");
+/* global ITEMS */
 
+const LIMIT = 100;
+const input = /** @type {HTMLInputElement} */ (document.getElementById("search"));
+const results = /** @type {HTMLElement} */ (document.getElementById("results"));
+const page = /** @type {HTMLElement} */ (document.querySelector("main"));
+
+/** @type {(item: Item, words: string[]) => number} */
 function rank([name, , summary], words) {
   const whole = name.toLowerCase();
   const bare = whole.split("(")[0];
@@ -23,6 +26,11 @@ function rank([name, , summary], words) {
   return total;
 }
 
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {(Node | string)[]} children
+ */
 function element(tag, ...children) {
   const node = document.createElement(tag);
   node.append(...children);
@@ -34,7 +42,7 @@ function search() {
   results.hidden = words.length === 0;
   page.hidden = !results.hidden;
   if (results.hidden) return results.replaceChildren();
-  const found = ITEMS.map((item) => [rank(item, words), item])
+  const found = ITEMS.map((item) => /** @type {const} */ ([rank(item, words), item]))
     .filter(([score]) => score < Infinity)
     .sort((a, b) => a[0] - b[0] || a[1][0].length - b[1][0].length);
   const rows = found.slice(0, LIMIT).flatMap(([, [name, address, summary]]) => {
@@ -59,7 +67,7 @@ input.addEventListener("keydown", (event) => {
 });
 // A link to a method of this very page loads nothing, so the page must be shown again.
 results.addEventListener("click", (event) => {
-  if (event.target.closest("a")) {
+  if (event.target instanceof Element && event.target.closest("a")) {
     results.hidden = true;
     page.hidden = false;
     input.value = "";
