@@ -12,6 +12,7 @@ const SIZE_LIMIT: u64 = 64 << 20;
 /// The body at `url`, or the reason why there is none.
 pub fn download(url: &str) -> Result<Vec<u8>, String> {
     let is_secure = url.starts_with("https:");
+    #[allow(deprecated, reason = "the other provider takes minutes to build")]
     let crypto = Arc::new(rustls::crypto::ring::default_provider());
     let mut config = ureq::Agent::config_builder()
         .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(crypto).build())
