@@ -2,11 +2,11 @@
 
 mod build;
 mod calculus;
+mod check;
 mod doc;
 mod fmt;
 mod jit;
 mod lsp;
-mod check;
 mod new;
 mod paths;
 mod repl;
