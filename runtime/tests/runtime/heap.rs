@@ -57,6 +57,8 @@ fn a_full_heap_is_a_limit_and_can_be_used_again() {
             chain.and_then(|chain| f.attempt(list, "pushImm", &[kept, chain])).err()
         });
         assert_eq!(failure.unwrap(), "limit: OutOfMemoryError\nThe heap is full");
+        // The handler can allocate while all is still reachable.
+        assert!((0..1000).all(|value| object(f.cx, link, &[value, 0]).status == 0));
         f.run(list, "clear", &[kept]);
         assert!((0..1_000_000).all(|value| object(f.cx, link, &[value, 0]).status == 0));
     });
