@@ -22,7 +22,7 @@ pub struct SourceFile {
     pub name: String,
     /// The URL that `Test` records and positions show.
     pub url: String,
-    /// Whether the file belongs to a library embedded in the compiler.
+    /// Whether the file belongs to a reused library, embedded in the compiler or deployed.
     pub embedded: bool,
     /// The decoded text, with `\n` as its only line ending.
     pub text: Cow<'static, str>,
@@ -59,6 +59,11 @@ impl Span {
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         if self.file == last.file { Span { end: last.end.max(self.end), ..self } } else { self }
+    }
+
+    /// Whether it is in the project's own source, as opposed to a reused library or to none.
+    pub fn is_users(self) -> bool {
+        self.file.get().is_some_and(|file| !file.embedded)
     }
 
     /// The line and column of the start, both counted from 1.

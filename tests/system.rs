@@ -21,8 +21,10 @@ fn project(module: Option<&str>, body: &str) -> TempDir {
 }
 
 fn start(folder: &TempDir, arguments: &[&str]) -> Child {
-    Command::new(env!("CARGO_BIN_EXE_l42"))
-        .arg("run")
+    // Tests that run in the background inherit an ignored Ctrl-C, which l42 would respect.
+    Command::new("env")
+        .args(cfg!(target_os = "linux").then_some("--default-signal=INT"))
+        .args([env!("CARGO_BIN_EXE_l42"), "run"])
         .arg(folder.path())
         .args(arguments)
         .env("L42_CACHE_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"))

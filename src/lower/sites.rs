@@ -22,7 +22,7 @@ pub struct Sites(Vec<(Position, Site)>);
 impl Position {
     /// Whether it is outside the libraries that are embedded in the compiler.
     pub fn is_users(&self) -> bool {
-        self.span.file.get().is_some_and(|file| !file.embedded)
+        self.span.is_users()
     }
 }
 

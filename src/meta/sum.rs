@@ -38,7 +38,7 @@ pub fn sum_with_positions(context: &Context, left: &Lib, right: &Lib) -> Result<
     let mut result = (*sum(context, left, right)?).clone();
     let all = [left, right].map(|side| std::iter::once(&side.span).chain(&side.info.summands));
     let mut spans: OrderedSet<Span> = all.into_iter().flatten().copied().collect();
-    spans.sort_by_key(|span| span.file.get().is_none_or(|file| file.embedded));
+    spans.sort_by_key(|span| !span.is_users());
     result.span = spans.shift_remove_index(0).unwrap_or(result.span);
     result.info.summands = spans.into_iter().take(MAX_SUMMANDS).collect();
     Ok(Lib::new(result))
@@ -85,6 +85,9 @@ pub fn merge_members(
     if left.info.native_kind.is_none() {
         left.info.native_kind = right.info.native_kind;
         left.info.native_parameters.clone_from(&right.info.native_parameters);
+    }
+    if right.span.is_users() && !left.span.is_users() {
+        left.span = right.span;
     }
     left.info.close |= right.info.close;
     left.info.claims_typed = false;

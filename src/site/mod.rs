@@ -10,7 +10,6 @@ use rustc_hash::FxHashSet;
 use crate::diagnostics::quoted;
 use crate::library::{Doc, Lib, Library, Method};
 use crate::names::{OrderedMap, Place, Selector};
-use crate::source::Span;
 use crate::typing::wording;
 
 /// The files of the site, each as its relative name and its text. The index of a project lists
@@ -55,7 +54,7 @@ impl Site<'_> {
         nested.sort_by_key(|(name, _)| name.text.as_str());
         for (&name, nested) in nested {
             let docs = nested.docs.iter().map(|doc| (place, doc.clone())).collect();
-            let is_reused = if place == Place::TOP { !is_users(nested.span) } else { is_reused };
+            let is_reused = if place == Place::TOP { !nested.span.is_users() } else { is_reused };
             self.add(place.child(name), &nested.library, docs, is_reused);
         }
     }
@@ -100,10 +99,6 @@ impl Class {
     fn summary(&self) -> String {
         summary(self.docs.iter().map(|(place, doc)| (*place, doc)))
     }
-}
-
-fn is_users(span: Span) -> bool {
-    span.file.get().is_some_and(|file| !file.embedded)
 }
 
 /// By name, those that start with `#` last.

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::cursor::Cursor;
 use super::limits::{self, MAX_DEPTH};
-use super::token::Kind;
 use crate::diagnostics::{Diagnostic, Result};
 use crate::library::{Doc, DocTarget};
 use crate::names::{ClassName, Names, Path, Selector, Symbol};
@@ -221,7 +220,10 @@ pub fn stray_at_sign(span: Span) -> Diagnostic {
 pub fn parse_name(text: &str) -> Option<Name> {
     let mut cursor = Cursor::new(Span::NONE.file, text, 0..text.len());
     let name = NameText::take_spaced(&mut cursor)?;
-    let mut parameters = name.selector.iter().flat_map(|(_, parameters)| parameters);
-    let has_reserved = parameters.any(|word| Kind::of_word(word).is_reserved_word());
+    // Modifiers are not among these: a method may be called `read`.
+    let keywords = "fwd void var catch interface if else while for in loop return error exception \
+                    whoops method _";
+    let mut words = name.selector.iter().flat_map(|(method, rest)| rest.iter().chain([method]));
+    let has_reserved = words.any(|word| keywords.split(' ').any(|keyword| keyword == *word));
     name.check().ok().filter(|_| !has_reserved && cursor.peek().is_none())
 }

@@ -224,8 +224,7 @@ impl<'a> MainLoop<'a> {
 impl Failure {
     /// Moves errors that are not in the user's source to `declaration`, if that is.
     fn located(self, declaration: Span) -> Failure {
-        let is_users = |span: Span| span.file.get().is_some_and(|file| !file.embedded);
-        let moved = |error: Diagnostic| match is_users(declaration) && !is_users(error.span) {
+        let moved = |error: Diagnostic| match declaration.is_users() && !error.span.is_users() {
             true => error.at(declaration),
             false => error,
         };

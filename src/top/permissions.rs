@@ -1,7 +1,8 @@
 //! A main may make a `#$` call only into code that `Setti.ngs` grants it.
 //!
 //! The *origin* of a method is the name of its source file without `.L42`, such as `This` or
-//! `AdamsTowel/Log`. A grant covers the origins that it equals, or is a folder of.
+//! `AdamsTowel/Log`; a `$` in it counts as a `/`, since `A$B` becomes `A.B`.
+//! A grant covers the origins that it equals, or is a folder of.
 
 use crate::diagnostics::{Diagnostic, Result};
 use crate::library::{Call, Expr, ExprKind};
@@ -9,6 +10,9 @@ use crate::names::{Path, Place, Symbol};
 use crate::program::Program;
 use crate::source::Span;
 use crate::typing::wording;
+
+/// What a grant may put before the name of a standard library.
+const HOMES: [&str; 2] = ["L42.is/", "github.com/Language42/Language42.github.io/testing/"];
 
 /// Checks `main`, which defines `place` and may call the code in `grants`.
 pub fn check_permissions(
@@ -69,7 +73,8 @@ impl Checker<'_> {
                 .help("make the call in a `#$` method of your own, and call that"));
         }
         let file = library.method(call.selector).and_then(|method| method.span.file.get());
-        let origin = file.map_or("This", |file| file.name.trim_end_matches(".L42"));
+        let origin =
+            &file.map_or("This", |file| file.name.trim_end_matches(".L42")).replace('$', "/");
         if self.grants.iter().any(|grant| covers(grant, origin)) {
             return Ok(());
         }
@@ -84,8 +89,9 @@ impl Checker<'_> {
 }
 
 fn covers(grant: &str, origin: &str) -> bool {
-    let grant = grant.trim().trim_end_matches('/').replace(".L42", "");
-    let grant = grant.trim_start_matches("https://").trim_start_matches("L42.is/");
+    let grant = grant.trim().trim_end_matches('/').replace(".L42", "").replace('$', "/");
+    let grant = grant.trim_start_matches("https://");
+    let grant = HOMES.iter().find_map(|home| grant.strip_prefix(home)).unwrap_or(grant);
     origin.strip_prefix(grant).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
@@ -98,6 +104,8 @@ mod tests {
         assert!(covers("AdamsTowel", "AdamsTowel/Log"));
         assert!(covers("L42.is/AdamsTowel/Log", "AdamsTowel/Log"));
         assert!(covers("https://example.org/A.L42", "example.org/A/This"));
+        assert!(covers("AdamsTowel/Math$Random", "AdamsTowel/Math/Random"));
+        assert!(covers(&format!("{}Time.L42", super::HOMES[1]), "Time/This"));
         assert!(covers("This", "This"));
         assert!(!covers("AdamsTowel/Lo", "AdamsTowel/Log"));
         assert!(!covers("L42.is/AdamsTowel", "example.org/L42.is/AdamsTowel/Log"));

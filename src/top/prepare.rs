@@ -126,8 +126,8 @@ impl Errors<'_> {
     /// Adds to `error`, which is about the last class of `chain`, why the main needs that class.
     fn needed(&self, error: Diagnostic, chain: &[Place]) -> Diagnostic {
         let used = self.mention(chain);
-        let is_users = error.span.file.get().is_some_and(|file| !file.embedded);
-        let error = if is_users { error.label(used, "needed here") } else { error.at(used) };
+        let error =
+            if error.span.is_users() { error.label(used, "needed here") } else { error.at(used) };
         Self::through(error, chain)
     }
 

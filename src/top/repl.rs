@@ -58,11 +58,11 @@ impl<'a> Repl<'a> {
             value.kind = ExprKind::Call { receiver, name: None, arguments };
         }
         // Only its type tells a statement from a value, so the statement is tried first.
-        let whole = plain.first().and_then(|member| member.kind.code()).map(|value| value.span);
         match self.evaluate(plain) {
-            Err(Failure::Compile(errors)) if errors.first().map(|error| error.span) == whole => {
-                self.evaluate(printed)
-            }
+            Err(Failure::Compile(errors)) => match self.evaluate(printed) {
+                Err(Failure::Compile(_)) => Err(errors.into()),
+                other => other,
+            },
             other => other,
         }
     }

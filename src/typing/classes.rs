@@ -156,8 +156,7 @@ fn refinement_fault(
 
 /// Moves an error in code that a decorator supplied to the declaration of the user's class.
 fn in_users_source(program: &Program, class: &Class, error: Diagnostic) -> Diagnostic {
-    let is_users = |span: Span| span.file.get().is_some_and(|file| !file.embedded);
-    if is_users(error.span) {
+    if error.span.is_users() {
         return error;
     }
     let enclosing = std::iter::successors(Some(class.place), |place| place.parent());
@@ -165,7 +164,8 @@ fn in_users_source(program: &Program, class: &Class, error: Diagnostic) -> Diagn
         let (outer, name) = place.split_last()?;
         Some(program.library(outer)?.nested.get(&name)?.span)
     });
-    let Some(span) = [class.library.span].into_iter().chain(declarations).find(|&s| is_users(s))
+    let Some(span) =
+        [class.library.span].into_iter().chain(declarations).find(|span| span.is_users())
     else {
         return error;
     };

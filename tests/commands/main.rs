@@ -1,6 +1,7 @@
 //! End-to-end tests of the `l42` command.
 
 mod cache;
+mod deploy;
 mod paths;
 mod run;
 mod support;

@@ -2,11 +2,16 @@
 
 use crate::support::Project;
 
-const SQUARE: &str = "A = {class method I square(I that) = that*that}\nMain = Debug(A.square(7I))";
+/// The method is recursive, so that it is compiled by itself and not only inside its caller.
+const POWER: &str = "A = {class method I power(I that) = {
+  if that==0I return 1I
+  return 7I*this.power(that-1I)*this.power(0I)
+  }}
+Main = Debug(A.power(I(string=S\"%(1I+1I)\")))";
 
 #[test]
 fn runs_a_folder_or_a_file() {
-    let project = Project::towel(SQUARE);
+    let project = Project::towel(POWER);
     for arguments in [&["run"][..], &["run", "."], &["run", "This.L42"]] {
         project.l42(arguments).prints("49\n");
     }
@@ -31,9 +36,9 @@ fn output_before_a_compile_error_is_kept() {
 
 #[test]
 fn emit_shows_each_stage_and_still_runs() {
-    let project = Project::towel(SQUARE);
+    let project = Project::towel(POWER);
     for (stage, part) in [("core", "#times0"), ("mir", "mul"), ("clif", "imul"), ("asm", "mul")] {
-        let run = project.l42(&["run", "--emit", stage, "--only", "square"]);
+        let run = project.l42(&["run", "--emit", stage, "--only", "power"]);
         run.fails(0, part);
         assert_eq!(run.out, "49\n");
     }
@@ -41,7 +46,7 @@ fn emit_shows_each_stage_and_still_runs() {
 
 #[test]
 fn timings_name_each_phase() {
-    let run = Project::towel(SQUARE).l42(&["run", "--timings"]);
+    let run = Project::towel(POWER).l42(&["run", "--timings"]);
     for phase in ["parse", "type", "optimise", "compile", "execute", "collect", "total"] {
         run.fails(0, phase);
     }
@@ -49,13 +54,13 @@ fn timings_name_each_phase() {
 
 #[test]
 fn perf_map_names_the_methods() {
-    let project = Project::towel(SQUARE);
+    let project = Project::towel(POWER);
     let child = project.command(&["run", "--perf-map"]).spawn().unwrap();
     let path = format!("/tmp/perf-{}.map", child.id());
     assert!(child.wait_with_output().unwrap().status.success());
     let map = std::fs::read_to_string(&path).unwrap();
     std::fs::remove_file(path).unwrap();
-    assert!(map.contains("square"), "{map}");
+    assert!(map.contains("power"), "{map}");
 }
 
 #[test]

@@ -28,7 +28,7 @@ fn new_overwrites_nothing() {
 
 #[test]
 fn check_runs_no_main_but_types_it() {
-    Project::towel("P = Data:{I x}\nMain = (Debug(P(x=1I)) error X\"\"  void)")
+    Project::towel("P = Data:{I x}\nMain = (Debug(P(x=1I)) X[Bool.false()])")
         .l42(&["check"])
         .prints("");
     Project::towel("P = Data:{I x}\nMain = Debug(P(y=1I))").l42(&["check"]).fails(3, "This.L42:3:");
