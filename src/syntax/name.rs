@@ -223,7 +223,8 @@ pub fn parse_name(text: &str) -> Option<Name> {
     // Modifiers are not among these: a method may be called `read`.
     let keywords = "fwd void var catch interface if else while for in loop return error exception \
                     whoops method _";
-    let mut words = name.selector.iter().flat_map(|(method, rest)| rest.iter().chain([method]));
-    let has_reserved = words.any(|word| keywords.split(' ').any(|keyword| keyword == *word));
+    let has_reserved = (name.selector.iter())
+        .flat_map(|(method, parameters)| parameters.iter().chain([method]))
+        .any(|word| keywords.split(' ').any(|keyword| keyword == *word));
     name.check().ok().filter(|_| !has_reserved && cursor.peek().is_none())
 }

@@ -12,7 +12,6 @@ use crate::diagnostics::Diagnostic;
 use crate::library::{Header, Lib, Method, Type};
 use crate::names::{ClassName, Place};
 use crate::program::{Class, Program};
-use crate::source::Span;
 
 /// Types the header and methods of `class`, the literals in its bodies and its private nested
 /// classes. Its public nested classes are not typed. All of its `type_dep` must exist.

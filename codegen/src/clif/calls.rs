@@ -1,12 +1,12 @@
 //! Translates calls, and the edges that their throws take.
 
-use super::PASSING;
 use super::emitter::{Results, TRUSTED, machine_type};
 use super::symbol::{Signature, Support, Symbol};
 use super::translate::{Operands, Translator, block_args};
+use super::{PASSING, UNKNOWN};
 use crate::mir::*;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use l42_runtime::abi::status::KIND_MASK;
 
@@ -109,6 +109,28 @@ impl Translator<'_, '_> {
             true => self.call_guarded(code, signature, args),
             false => self.out.call(code, signature.compiled(), args),
         }
+    }
+
+    /// Whether the class of `object` implements `interface`. Full code reads the answer from the
+    /// table, and asks only about a class that is new to it.
+    pub fn implements(&mut self, interface: InterfaceId, object: ir::Value) -> ir::Value {
+        let table = self.out.symbol(Symbol::Members(interface));
+        if self.is_quick {
+            return self.out.support(Support::Implements, &[table, object], &[I8])[0];
+        }
+        let entry = self.entry(table, object);
+        let word = self.out.load_word(entry, 0);
+        let (ask, rest) = (self.out.cold_block(), self.out.continuation());
+        let builder = &mut self.out.builder;
+        let (known, answer) =
+            (builder.ins().ireduce(I8, word), builder.append_block_param(rest, I8));
+        let is_new = builder.ins().icmp_imm_u(IntCC::Equal, word, UNKNOWN as i64);
+        builder.ins().brif(is_new, ask, &[], rest, &[known.into()]);
+        builder.switch_to_block(ask);
+        let found = self.out.support(Support::Implements, &[table, object], &[I8])[0];
+        self.out.builder.ins().jump(rest, &[found.into()]);
+        self.out.builder.switch_to_block(rest);
+        answer
     }
 
     /// The address of the entry of a class table for `object`. Entry 0 serves classes past the end.

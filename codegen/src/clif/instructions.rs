@@ -6,7 +6,7 @@ use super::translate::{Translator, block_args};
 use super::{PASSING, RESULT_WORD};
 use crate::mir::*;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I8, I32, I64};
+use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use l42_runtime::abi::{MAX_INLINE_SIZE, context};
 
@@ -56,10 +56,7 @@ impl Translator<'_, '_> {
                 self.out.builder.ins().load(machine_type(ty), TRUSTED, address, 0)
             }
             Op::ClassOf => builder.ins().load(I32, TRUSTED, args[0], 0),
-            Op::Implements(interface) => {
-                let table = self.out.symbol(Symbol::Members(*interface));
-                self.out.support(Support::Implements, &[table, args[0]], &[I8])[0]
-            }
+            Op::Implements(interface) => self.implements(*interface, args[0]),
             Op::Native(native) => self.call_infallible(*native, args).expect("it has a result"),
             Op::Address(function) => self.out.symbol(Symbol::Callback(*function)),
             Op::Origin(site) => self.number(site.0),

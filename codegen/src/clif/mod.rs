@@ -23,6 +23,8 @@ pub use translate::{Unit, translate};
 
 /// In the origin of a throw: it came out of a call, and the other bits are the site of that call.
 pub const PASSING: u32 = 1 << 31;
+/// In the table of the classes that implement an interface: not yet asked.
+pub const UNKNOWN: usize = 2;
 /// The word of the context that holds the stack pointer of the innermost guard.
 pub const GUARD_WORD: u32 = l42_runtime::abi::context::SCRATCH;
 /// The word of the context in which a slow path leaves its result.

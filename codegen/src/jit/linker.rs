@@ -3,8 +3,8 @@
 use super::Tiering;
 use super::compiler::Compiler;
 use super::records::{ClassTable, Owner, Question, Record};
-use super::support::{self, UNKNOWN};
-use crate::clif::{Arity, Linker, Signature, Support, Symbol, Template, stubs};
+use super::support;
+use crate::clif::{Arity, Linker, Signature, Support, Symbol, Template, UNKNOWN, stubs};
 use crate::mir::FuncId;
 use rustc_hash::FxHashMap;
 use std::ptr::from_ref;

@@ -1,7 +1,7 @@
 //! The Rust functions that compiled code calls.
 
 use super::records::{ClassTable, Record};
-use crate::clif::{PASSING, RESULT_WORD, Support};
+use crate::clif::{PASSING, RESULT_WORD, Support, UNKNOWN};
 use crate::mir::{ClassId, Site, evaluate};
 use crate::platform;
 use l42_runtime::abi::context::STACK_LIMIT;
@@ -13,8 +13,6 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
 /// The most calls in a trace.
 const MAX_TRACE: usize = 200;
-/// In a table of [`Question::Implements`](super::records::Question::Implements): not yet asked.
-pub const UNKNOWN: usize = 2;
 
 thread_local! {
     /// The status of the last throw to leave a function, and the sites that it has passed.
