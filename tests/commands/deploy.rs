@@ -8,7 +8,7 @@ use crate::support::{Project, Run, TOWEL};
 
 /// A module with `Tax.on(I)`, which gives a fifth, and `Tax.#$stamp()`. Never write it again: it
 /// stands for what users have stored.
-const FORMAT_1: &[u8] = include_bytes!("format-1.L42");
+const FORMAT_1: &[u8] = include_bytes!("format-1.bin");
 
 /// Runs a project in which `Main = main` may deploy into `localhost/`.
 fn deploy(declarations: &str, main: &str) -> (Project, Run) {
