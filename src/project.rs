@@ -13,9 +13,6 @@ use crate::syntax::{self, Folder, Sources, full};
 use crate::top::reuse::Libraries;
 use crate::top::{self, Failure, MainLoop, Observer};
 
-/// A larger `maxStackSize` is read as this one, since the system must reserve it all.
-const MAX_STACK: u64 = 4 << 30;
-
 /// A program that is parsed and well formed, with the libraries that it reuses.
 pub struct Project {
     folder: PathBuf,
@@ -81,7 +78,7 @@ impl Project {
         mut options: engine::Options,
         observer: &mut (dyn Observer + Send),
     ) -> Report {
-        let stack_size = Some(self.settings.max_stack_size.min(MAX_STACK) as usize);
+        let stack_size = Some(self.settings.max_stack_size as usize);
         options.runtime.folder = self.folder.clone();
         options.runtime.stack_size = stack_size;
         options.runtime.heap_limit = Some(self.settings.max_memory_size as usize);

@@ -81,15 +81,7 @@ pub fn signed(ty: Type, bits: u64) -> i64 {
     if ty == Type::I32 { (bits as i32).into() } else { bits as i64 }
 }
 
-/// See [`Binary::Pow`]. Squares and square roots are computed as the optimiser computes them.
+/// See [`Binary::Pow`]. Compiled code calls it too.
 pub extern "C" fn pow(base: f64, exponent: f64) -> f64 {
-    if exponent == 2.0 {
-        base * base
-    } else if exponent == 0.5 {
-        if base == f64::NEG_INFINITY { f64::INFINITY } else { (base + 0.0).sqrt() }
-    } else if exponent.is_nan() || (exponent.is_infinite() && base.abs() == 1.0) {
-        f64::NAN
-    } else {
-        base.powf(exponent)
-    }
+    l42_runtime::natives::pow(base, exponent)
 }
