@@ -114,7 +114,10 @@ fn a_damaged_executable_says_so() {
     let executable = build(&folder, &project).0;
     let mut bytes = fs::read(&executable).unwrap();
     bytes[fs::metadata(env!("CARGO_BIN_EXE_l42")).unwrap().len() as usize + 40] ^= 1;
-    fs::write(&executable, bytes).unwrap();
+    // Another process writes it: a test that forks while this one has it open would keep it busy.
+    let damaged = folder.path().join("damaged");
+    fs::write(&damaged, bytes).unwrap();
+    assert!(Command::new("cp").args([&damaged, &executable]).status().unwrap().success());
     let output = start(&executable);
     assert_eq!(output.status.code(), Some(2));
     assert_eq!(text(&output.stderr), "error: this executable is damaged\n");
