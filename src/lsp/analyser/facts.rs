@@ -88,7 +88,8 @@ impl Facts {
 
     fn methods(&mut self, place: Place, library: &Lib) {
         for method in library.methods.values() {
-            let is_written = method.span.is_users();
+            // A generated method has the position of its class.
+            let is_written = method.span.is_users() && method.span != library.span;
             let Some(body) = method.body.as_ref().filter(|_| is_written) else { continue };
             let this = Type::new(method.header.receiver, crate::names::Path::THIS);
             let parameters = method.header.named_parameters().chain([(symbol!("this"), &this)]);

@@ -148,6 +148,7 @@ impl Meaning {
                 let declared = facts.declaration(*class).0;
                 match (is_embedded(method.span), is_embedded(declared)) {
                     (None, _) | (Some(true), Some(false)) => declared,
+                    _ if facts.library(*class).is_some_and(|it| it.span == method.span) => declared,
                     _ => method.span,
                 }
             }
