@@ -33,10 +33,6 @@ impl Cache {
         Cache { folder: variable("L42_CACHE_DIR").or_else(|| Some(platform()?.join("l42"))) }
     }
 
-    pub fn at(folder: &Path) -> Cache {
-        Cache { folder: Some(folder.to_owned()) }
-    }
-
     /// What was stored under `name` by this build of the compiler, on a CPU with these features.
     pub fn read(&self, name: &str) -> Option<Vec<u8>> {
         self.read_file(&built(name))
