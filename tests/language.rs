@@ -8,9 +8,10 @@
 //! With `L42_EVERY_WAY` set, so is every program that compiles. One that is too long for the slow
 //! ways says so in a comment that starts with `// Large:`.
 
+mod launch;
+
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use libtest_mimic::{Arguments, Failed, Trial};
 
@@ -77,10 +78,9 @@ fn check(program: &Path, way: &Way) -> Result<(), Failed> {
     if expected.is_none() && failure.is_none() {
         return Err("the program has neither a .out nor a .err file".into());
     }
-    let output = Command::new(env!("CARGO_BIN_EXE_l42"))
+    let output = launch::l42()
         .args(way.command)
         .arg(program)
-        .env("L42_CACHE_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"))
         .env("NO_COLOR", "1")
         .envs(way.collects_every.map(|count| ("L42_GC_STRESS", count)))
         .output()?;

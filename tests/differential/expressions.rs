@@ -113,6 +113,20 @@ impl Generator {
                 ("Pair(left=@, right=@).atOne()", &[Shape, Shape]),
                 ("@.next().value()", &[Ring]),
                 ("(I $a=@.val(orElse=@) $a)", &[OptI, I]),
+                // An object that changes, and is then promoted to immutable.
+                ("(I $a=@ Sum $b=(mut Sum $c=Sum(a=$a, b=1I) $c.b($a) $c) $b.total())", &[I]),
+                ("(mut Sum $a=Sum(a=@, b=2I) I $b=$a.total() $a.a(@) $a.total()-$b)", &[I, I]),
+                // A mutable cycle, written through one path and read through another.
+                (
+                    "(I $c=@\n(mut Link $a=Link(value=$c, next=$b) mut Link $b=Link(value=1I, next=$a) \
+                     $b.#next().value($c+$b.value()) $a.next($a) $a.#next().value()))",
+                    &[I],
+                ),
+                (
+                    "(mut Table $a=Table() $a.put(key=@, val=1I) $a.put(key=@, val=2I) \
+                     I $b=$a.val(key=@).val(orElse=$a.size()) $b)",
+                    &[I, I, I],
+                ),
             ],
             Long => &[
                 ("(@+@)", &[Long, Long]),
@@ -204,9 +218,10 @@ impl Generator {
     }
 
     /// `form`, with an expression in place of each `@`, and an index in place of each `(#)`.
-    /// `$a` and `$b` become fresh names.
+    /// `$a`, `$b` and `$c` become fresh names.
     pub fn fill(&mut self, form: &str, operands: &[Type], depth: usize) -> String {
-        let form = form.replace("$a", &self.fresh()).replace("$b", &self.fresh());
+        let names = ["$a", "$b", "$c"].into_iter();
+        let form = names.fold(form.to_owned(), |form, name| form.replace(name, &self.fresh()));
         let form = match form.contains("(#") {
             true => form.replace("(#", &format!("({}", self.index(depth))),
             false => form,
@@ -230,6 +245,10 @@ impl Generator {
             }
             this.expr(ty, depth + 1)
         });
+        if !catches_errors && self.below(4) == 0 {
+            let name = self.fresh();
+            return format!("({} {name}={value} whoops Signal ({name}))", ty.text());
+        }
         let caught = match catches_errors {
             true => self.pick(&["error Fault", "error Message", "error Math.ArithmeticError"]),
             false => "Signal",

@@ -20,6 +20,9 @@ Pair = Data:{[Shape] Shape left, Shape right
 Ring = Data:{I value, Ring next}
 Cell = Data:{var I i, var Double d, var Math.Long l, var Shape shape}
 Cells = Collection.list(Cell)
+Link = Data:{var I value, var mut Link next}
+Sum = Data:{var I a, var I b @Cache.Now class method I total(I a, I b) = a+b}
+Table = Collection.map(key=I, val=I)
 OptI = Collection.optional(I)
 OptDouble = Collection.optional(Double)
 ";
@@ -145,23 +148,31 @@ impl Generator {
     }
 
     fn program(mut self, seed: u64) -> String {
-        let methods: String = (0..2 + self.below(3)).map(|index| self.method(index)).collect();
-        let mut attempts = String::new();
-        for (index, method) in self.methods.clone().iter().cycle().take(6).enumerate() {
-            let call = self.scoped(|this| {
-                let locals: String = Type::MUTABLE.map(|ty| this.declaration(ty, 1)).concat();
-                let (call, shown) = (this.call(method, 1), this.variables.clone());
-                let shown = shown.iter().map(|x| format!(" Debug({})", x.name)).collect::<String>();
-                format!("{locals} Debug({call}){shown}")
-            });
-            attempts += &format!(
-                "  class method Void attempt{index}() = (({call})
-    catch Signal e (Debug(e.text())) catch error Message e (Debug(e.text())) void)\n"
-            );
-        }
-        let calls: String = (0..6).map(|index| format!(" P{seed}.attempt{index}()")).collect();
+        let methods: String = (0..1 + self.below(3)).map(|index| self.method(index)).collect();
+        let attempts: String = self.methods.clone().iter().map(|m| self.attempt(m)).collect();
+        let calls = self.methods.iter().map(|m| format!(" P{seed}.{}Attempt(round)", m.name));
+        let calls: String = calls.collect();
         format!(
-            "P{seed} = {{\n{methods}{attempts}  }}\nMain{seed} = (Debug(S\"program {seed}\"){calls})\n"
+            "P{seed} = {{\n{methods}{attempts}  }}
+Main{seed} = (Debug(S\"program {seed}\") for round in Range(4I) ({calls}))\n"
+        )
+    }
+
+    /// A method that calls `method` with arguments that depend on its parameter, and then shows the
+    /// result and the mutable arguments. Two arguments of one type are often the same object.
+    fn attempt(&mut self, method: &Method) -> String {
+        let body = self.scoped(|this| {
+            this.variables = vec![Variable { name: "that".into(), ty: Type::I, assignable: false }];
+            let needed = Type::MUTABLE.into_iter().filter(|ty| method.parameters.contains(ty));
+            let locals: String = needed.map(|ty| this.declaration(ty, 1)).collect();
+            let call = this.call(method, 1);
+            let shown = this.variables[1..].iter().map(|x| format!(" Debug({})", x.name));
+            format!("{locals} Debug({call}){}", shown.collect::<String>())
+        });
+        format!(
+            "  class method Void {}Attempt(I that) = (({body})
+    catch Signal e (Debug(e.text())) catch error Message e (Debug(e.text())) void)\n",
+            method.name
         )
     }
 
@@ -174,7 +185,7 @@ impl Generator {
         let body = self.scoped(|this| {
             let variable = |(n, &ty)| Variable { name: format!("p{n}"), ty, assignable: false };
             this.variables = parameters.iter().enumerate().map(variable).collect();
-            this.curly(result, 3, 6)
+            this.curly(result, 3, 5)
         });
         let text =
             format!("  class method {} {name}({declared})[Signal] = {body}\n", result.text());
