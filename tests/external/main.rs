@@ -1,0 +1,10 @@
+//! Tests that need other programs, with a module for each program.
+//!
+//! `cargo test --workspace` leaves them out. `.ci/run` installs the programs, and then runs
+//! `cargo test --test external`.
+
+mod chromium;
+mod neovim;
+#[allow(dead_code, reason = "it is shared with the tests of the commands")]
+#[path = "../commands/support.rs"]
+mod support;
