@@ -253,8 +253,12 @@ impl Generator {
             true => self.pick(&["error Fault", "error Message", "error Math.ArithmeticError"]),
             false => "Signal",
         };
-        let (name, result, other, ty) =
-            (self.fresh(), self.fresh(), self.expr(ty, depth), ty.text());
+        let other = self.scoped(|this| {
+            // The ban on updating a variable holds in the catch as well.
+            this.variables.iter_mut().for_each(|x| x.assignable &= !catches_errors);
+            this.expr(ty, depth)
+        });
+        let (name, result, ty) = (self.fresh(), self.fresh(), ty.text());
         format!("({ty} {result}=({ty} {name}={value} catch {caught} _ ({other}) {name}) {result})")
     }
 }
