@@ -31,6 +31,6 @@ pub use class::{Class, Field, Kind, Presence, Shape};
 pub use context::Context;
 pub use host::{Host, HostFailure, HostObject, HostValue};
 pub use natives::{Operation, Site};
-pub use output::exit_on_interrupt;
+pub use output::{exit_on_interrupt, show_status};
 pub use runtime::{Options, Runtime};
 pub use values::base64;

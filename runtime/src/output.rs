@@ -7,7 +7,7 @@
 use crate::platform;
 use crate::threads::{lock, wait_while};
 use std::io::{ErrorKind, Write};
-use std::sync::{Arc, Condvar, Mutex, Weak};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, Weak};
 use std::time::Duration;
 
 const DIRECT_WRITES: usize = 64;
@@ -30,6 +30,22 @@ pub fn exit_on_interrupt() {
         states.iter_mut().for_each(|state| state.flush());
         std::process::exit(INTERRUPTED)
     });
+}
+
+/// Shows `text` on the terminal of standard error, until the next call or until a program prints.
+pub fn show_status(text: &str) {
+    drop(replace_status(text));
+}
+
+/// The status cannot change while the guard lives.
+fn replace_status(text: &str) -> MutexGuard<'static, bool> {
+    static IS_SHOWN: Mutex<bool> = Mutex::new(false);
+    let mut is_shown = lock(&IS_SHOWN);
+    if std::mem::replace(&mut *is_shown, !text.is_empty()) || *is_shown {
+        // A status is a courtesy, which may fail.
+        let _ = std::io::stderr().write_all(format!("\r\x1b[K{text}").as_bytes());
+    }
+    is_shown
 }
 
 pub struct Output(Arc<Shared>);
@@ -120,7 +136,7 @@ impl State {
             Sink::Captured(bytes) => bytes.extend_from_slice(&self.buffer),
             Sink::Standard if self.buffer.is_empty() => {}
             Sink::Standard => {
-                let mut stdout = std::io::stdout().lock();
+                let (_status, mut stdout) = (replace_status(""), std::io::stdout().lock());
                 if let Err(error) = stdout.write_all(&self.buffer).and_then(|()| stdout.flush()) {
                     give_up(&error);
                 }

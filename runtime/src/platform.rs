@@ -77,7 +77,7 @@ pub(crate) fn available_memory() -> usize {
 }
 
 /// Runs `action` on a thread of its own after the first Ctrl-C, unless the process ignores those.
-pub(crate) fn on_interrupt(action: fn()) {
+pub fn on_interrupt(action: fn()) {
     static PIPE: AtomicI32 = AtomicI32::new(-1);
     extern "C" fn notify(_signal: libc::c_int) {
         // SAFETY: both calls are allowed in a handler, and the descriptor is never closed.

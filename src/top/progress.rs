@@ -1,13 +1,18 @@
 //! A line that says what a slow compilation is doing. Only a terminal shows it.
 
-use std::io::{IsTerminal, Write};
+use std::io::IsTerminal;
+use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 
-use crate::names::Place;
+use l42_runtime::show_status;
+
+use crate::names::{Place, lock};
 
 /// How long compiling may take before the line appears.
 const PATIENCE: Duration = Duration::from_millis(500);
-const REFRESH: Duration = Duration::from_millis(100);
+const REFRESH: Duration = Duration::from_millis(50);
+/// A line that wraps cannot be erased.
+const LONGEST: usize = 72;
 
 /// Text on standard error, which is erased when this is dropped.
 pub struct Line;
@@ -15,7 +20,7 @@ pub struct Line;
 impl Line {
     pub fn show(text: &str) -> Option<Line> {
         std::io::stderr().is_terminal().then(|| {
-            write(&format!("{text}..."));
+            show_status(&format!("{text:.LONGEST$}..."));
             Line
         })
     }
@@ -23,34 +28,36 @@ impl Line {
 
 impl Drop for Line {
     fn drop(&mut self) {
-        write("");
+        show_status("");
     }
 }
 
-/// Leaves the cursor at the start of the line, where a metaprogram that prints overwrites it.
-fn write(text: &str) {
-    let _ = write!(std::io::stderr(), "\r\x1b[K{text}\r");
-}
+/// A thread of its own shows the line, so that it also appears during one slow metaprogram.
+pub struct Progress(Option<Arc<Mutex<State>>>);
 
-pub struct Progress {
-    /// When to show the class that is being compiled.
+struct State {
+    /// When the line may first be shown.
     due: Instant,
+    compiling: Option<Place>,
     line: Option<Line>,
 }
 
 impl Default for Progress {
     fn default() -> Progress {
-        Progress { due: Instant::now() + PATIENCE, line: None }
+        Progress(std::io::stderr().is_terminal().then(|| {
+            let state = State { due: Instant::now() + PATIENCE, compiling: None, line: None };
+            let state = Arc::new(Mutex::new(state));
+            let watched = Arc::downgrade(&state);
+            // Without the thread there is no line, and nothing else is lost.
+            let _ = std::thread::Builder::new().spawn(move || refresh(&watched));
+            state
+        }))
     }
 }
 
 impl Progress {
     pub fn compiling(&mut self, place: Place) {
-        if Instant::now() >= self.due {
-            self.erase();
-            self.line = Line::show(&format!("Compiling {place}"));
-            self.due = Instant::now() + REFRESH;
-        }
+        self.0.iter().for_each(|state| lock(state).compiling = Some(place));
     }
 
     /// The time that a main of type `Void` takes is not compiling.
@@ -60,11 +67,27 @@ impl Progress {
         }
         self.erase();
         let (start, result) = (Instant::now(), run());
-        self.due += start.elapsed();
+        self.0.iter().for_each(|state| lock(state).due += start.elapsed());
         result
     }
 
     pub fn erase(&mut self) {
-        self.line = None;
+        if let Some(mut state) = self.0.as_deref().map(lock) {
+            (state.compiling, state.line) = (None, None);
+        }
+    }
+}
+
+fn refresh(watched: &Weak<Mutex<State>>) {
+    std::thread::sleep(PATIENCE);
+    while let Some(shared) = watched.upgrade() {
+        let mut state = lock(&shared);
+        if let Some(place) = state.compiling.filter(|_| Instant::now() >= state.due) {
+            state.line = None;
+            state.line = Line::show(&format!("Compiling {place}"));
+        }
+        drop(state);
+        drop(shared);
+        std::thread::sleep(REFRESH);
     }
 }
