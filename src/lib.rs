@@ -5,6 +5,7 @@ pub mod deployed;
 pub mod desugar;
 pub mod diagnostics;
 pub mod engine;
+pub mod expand;
 pub mod format;
 pub mod image;
 pub mod infer;

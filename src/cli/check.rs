@@ -7,7 +7,13 @@ use crate::names::Place;
 use crate::program::Program;
 use crate::top::{Observer, standalone};
 
+const EXAMPLES: &str = "\
+Examples:
+  l42 check                         Check the project in this folder
+  l42 check --message-format json   Give each error as a line of JSON";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(flatten)]
     source: Source,

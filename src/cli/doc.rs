@@ -13,7 +13,13 @@ use crate::source::Span;
 use crate::top::reuse::Libraries;
 use crate::top::{Failure, Observer};
 
+const EXAMPLES: &str = "\
+Examples:
+  l42 doc -o site                        Document this project in site/index.html
+  l42 doc --library AdamsTowel -o site   Document the standard library";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(flatten)]
     source: Source,

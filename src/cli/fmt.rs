@@ -9,7 +9,14 @@ use crate::format::format;
 use crate::syntax::{self, Folder, Sources};
 use crate::top::Failure;
 
+const EXAMPLES: &str = "\
+Examples:
+  l42 fmt                Format every .L42 file under this folder
+  l42 fmt --check        List the files that are not formatted
+  l42 fmt - < This.L42   Format standard input";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// Files, or folders to search for .L42 files; `-` formats standard input to standard output
     #[arg(default_value = ".")]

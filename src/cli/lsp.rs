@@ -3,7 +3,12 @@
 use super::Status;
 use crate::lsp::{analyser, server};
 
+const EXAMPLES: &str = "\
+Example:
+  l42 lsp   The command for an editor to start on .L42 files";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// Talk over standard input and output, as the server always does
     #[arg(long)]

@@ -4,6 +4,7 @@ mod build;
 mod calculus;
 mod check;
 mod doc;
+mod expand;
 mod fmt;
 mod jit;
 mod lsp;
@@ -34,17 +35,23 @@ struct Arguments {
 
 const AFTER_HELP: &str = "\
 Examples:
-  l42 new demo             Make a project in the folder demo
-  l42 test --filter Sort   Show the tests whose names contain Sort
-  l42 run --watch          Run again whenever a file is saved
-  l42 run                  Run the project in this folder
-  l42 run hello.L42        Run a single file
+  l42 new demo         Make a project in the folder demo
+  l42 run demo         Run it
+  l42 run              Run the project in this folder
+  l42 run hello.L42    Run a single file
+  l42 help test        Show the options and examples of a command
 
 Exit codes:
   0  ran to the end
   1  uncaught error or exception, or a failed Test
   2  wrong usage, or a file that cannot be read or written
   3  compile-time error";
+
+const COMPLETIONS_EXAMPLES: &str = "\
+Examples:
+  source <(l42 completions bash)   In ~/.bashrc
+  source <(l42 completions zsh)    In ~/.zshrc, after compinit
+  l42 completions fish | source    In ~/.config/fish/config.fish";
 
 #[derive(Subcommand)]
 enum Command {
@@ -53,20 +60,26 @@ enum Command {
     /// Compile and run a program
     Run(run::Arguments),
     /// Like run, but compile all that a step can run before it starts
+    #[command(after_help = "Example:\n  l42 jit demo   Run the project demo")]
     Jit(jit::Arguments),
     /// Write a standalone executable
+    #[command(after_help = "Example:\n  l42 build demo -o app   Write the executable app")]
     Build(build::Arguments),
     /// Run the metaprograms and type everything, but run no main of type Void
     Check(check::Arguments),
     /// Run a program and summarise its tests
     Test(test::Arguments),
     /// Evaluate expressions and declarations, one at a time
-    Repl,
+    Repl(repl::Arguments),
+    /// Show a class as the decorators left it
+    Expand(expand::Arguments),
     /// Print a script that completes l42's commands in a shell
+    #[command(after_help = COMPLETIONS_EXAMPLES)]
     Completions { shell: clap_complete::Shell },
     /// Show the coherent, typed and merely alive paths of each `C = e`
     Paths(paths::Arguments),
     /// Run a term of Ligo core, Miniscala or POT
+    #[command(after_help = "Example:\n  l42 calculus pot term.pot --trace   Show each step")]
     Calculus(calculus::Arguments),
     /// Format source files
     Fmt(fmt::Arguments),
@@ -123,7 +136,7 @@ fn run_command() -> Status {
         Command::Run(arguments) => run::main(arguments),
         Command::Check(arguments) => check::main(arguments),
         Command::Test(arguments) => test::main(arguments),
-        Command::Repl => repl::main(),
+        Command::Repl(arguments) => repl::main(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "l42", &mut script);
@@ -132,6 +145,7 @@ fn run_command() -> Status {
         }
         Command::Jit(arguments) => jit::main(arguments),
         Command::Build(arguments) => build::main(arguments),
+        Command::Expand(arguments) => expand::main(arguments),
         Command::Paths(arguments) => paths::main(arguments),
         Command::Calculus(arguments) => calculus::main(arguments),
         Command::Fmt(arguments) => fmt::main(arguments),

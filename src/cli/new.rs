@@ -17,7 +17,13 @@ Main = Debug(Greeting(S"world"))
 Tests = {}:Test"greets by name"(actual=Greeting(S"Ford"), expected=S"Hello, Ford!")
 "#;
 
+const EXAMPLES: &str = "\
+Examples:
+  l42 new demo   Make demo/This.L42
+  l42 new .      Make a project in this folder, which must be empty";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// The folder to make. If it exists, it must be empty
     name: PathBuf,
@@ -28,7 +34,10 @@ pub fn main(Arguments { name }: Arguments) -> Status {
     if let Err(error) = create(&name) {
         return refuse(format!("cannot make the project {shown}: {error}"));
     }
-    let _ = writeln!(io::stderr(), "Made {shown}. Run it with `l42 run {shown}`.");
+    let is_plain =
+        name.to_string_lossy().chars().all(|c| c.is_alphanumeric() || "./_-".contains(c));
+    let word = if is_plain { shown.to_string() } else { format!("{name:?}") };
+    let _ = writeln!(io::stderr(), "Made {shown}. Run it with `l42 run {word}`.");
     Status::Finished(0)
 }
 

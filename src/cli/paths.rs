@@ -8,7 +8,12 @@ use crate::paths::{self, Paths};
 use crate::program::Program;
 use crate::top::Observer;
 
+const EXAMPLES: &str = "\
+Example:
+  l42 paths demo   Show what each declaration of the project demo needs";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(flatten)]
     source: Source,

@@ -13,7 +13,15 @@ use crate::program::Program;
 use crate::project::{Project, Report};
 use crate::top::Observer;
 
+const EXAMPLES: &str = "\
+Examples:
+  l42 run                   Run the project in this folder
+  l42 run hello.L42         Run a single file
+  l42 run --watch           Run again whenever a file is saved
+  l42 run demo -- one two   Give the program two arguments";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(flatten)]
     source: Source,

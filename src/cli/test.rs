@@ -11,7 +11,14 @@ use crate::project::Report;
 
 const RECORD: &str = "###################\n";
 
+const EXAMPLES: &str = "\
+Examples:
+  l42 test                      Summarise all the tests
+  l42 test --filter Sort        Only those whose names contain Sort
+  l42 test --junit report.xml   Also write a report for a CI server";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
@@ -88,6 +95,10 @@ impl<'a> Record<'a> {
     fn details(&self) -> String {
         let mut text = self.message.clone();
         if let (Some(expected), Some(actual)) = (&self.expected, &self.actual) {
+            // A record does not show whether its last line was ended.
+            if expected == actual {
+                return text + "only one of the two texts ends with a newline\n";
+            }
             text += "- expected, + actual\n";
             for change in TextDiff::from_lines(expected, actual).iter_all_changes() {
                 let sign = match change.tag() {

@@ -28,10 +28,14 @@ fn watch(folder: &Path, program: &Path) -> io::Result<std::convert::Infallible> 
         found.sort();
         found
     };
+    // A later `--watch` is an argument of the program.
+    let mut arguments: Vec<_> = env::args_os().skip(1).collect();
+    if let Some(index) = arguments.iter().position(|argument| argument == "--watch") {
+        arguments.remove(index);
+    }
     loop {
         let seen = look();
-        let arguments = env::args_os().skip(1).filter(|argument| argument != "--watch");
-        let mut run = Some(Command::new(env::current_exe()?).args(arguments).spawn()?);
+        let mut run = Some(Command::new(env::current_exe()?).args(&arguments).spawn()?);
         while look() == seen {
             thread::sleep(POLL);
             if let Some(status) = run.as_mut().map(Child::try_wait).transpose()?.flatten() {

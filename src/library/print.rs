@@ -21,6 +21,10 @@ pub fn header(header: &Header) -> String {
     printed(|printer| printer.header(header))
 }
 
+pub fn ty(ty: &Type) -> String {
+    printed(|printer| printer.ty(ty))
+}
+
 pub fn doc(doc: &Doc) -> String {
     printed(|printer| printer.doc(doc))
 }

@@ -23,6 +23,7 @@ mod unique;
 mod unused;
 mod value;
 
+pub use code::locals;
 pub use decorators::organize::finish_embedded;
 pub use module::extract_module;
 pub use operators::{find, initial};

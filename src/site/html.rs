@@ -1,6 +1,6 @@
 //! Names, signatures and docs as HTML. All text from the program passes through [`escaped`].
 
-use super::{Site, anchor, qualified, written_name};
+use super::{Site, anchor, qualified};
 use crate::library::{Doc, Header, Mdf, Type};
 use crate::names::{Place, Selector};
 use crate::typing::wording;
@@ -43,7 +43,7 @@ impl Writer<'_> {
             "{}<span class=\"keyword\">method</span> {} <b>{}</b>({}){}",
             modifier(header.receiver),
             self.ty(place, &header.result),
-            escaped(&written_name(header.selector)),
+            escaped(&wording::written_name(header.selector)),
             parameters.collect::<Vec<_>>().join(", "),
             if exceptions.is_empty() {
                 String::new()

@@ -2,11 +2,13 @@
 //!
 //! The site needs no server. Its search runs in the browser, over the list in `items.js`.
 
+mod comments;
 mod html;
 mod pages;
 
 use rustc_hash::FxHashSet;
 
+pub use self::comments::description;
 use crate::diagnostics::quoted;
 use crate::library::{Doc, Lib, Library, Method};
 use crate::names::{OrderedMap, Place, Selector};
@@ -53,7 +55,8 @@ impl Site<'_> {
             library.nested.iter().filter(|(name, _)| !name.is_private()).collect();
         nested.sort_by_key(|(name, _)| name.text.as_str());
         for (&name, nested) in nested {
-            let docs = nested.docs.iter().map(|doc| (place, doc.clone())).collect();
+            let docs = description(&nested.docs, nested.span);
+            let docs = docs.into_iter().map(|doc| (place, doc)).collect();
             let is_reused = if place == Place::TOP { !nested.span.is_users() } else { is_reused };
             self.add(place.child(name), &nested.library, docs, is_reused);
         }
@@ -83,11 +86,11 @@ impl Site<'_> {
             }
             for method in public_methods(&class.library) {
                 let selector = method.header.selector;
-                let docs = method.docs.iter().map(|doc| (place, doc));
+                let docs = description(&method.docs, method.span);
                 add(
                     qualified(place, selector),
                     format!("{}#{}", class.file, anchor(selector)),
-                    summary(docs),
+                    summary(docs.iter().map(|doc| (place, doc))),
                 );
             }
         }
@@ -101,38 +104,26 @@ impl Class {
     }
 }
 
-/// By name, those that start with `#` last.
+/// By name: then the operators, and last those that start with `#`.
 fn public_methods(library: &Library) -> Vec<&Method> {
     let methods = library.methods.values().map(|method| &**method);
     let mut methods: Vec<_> =
         methods.filter(|method| !method.header.selector.is_private()).collect();
     methods.sort_by_cached_key(|method| {
-        let name = written_name(method.header.selector);
-        (name.starts_with('#'), name.to_ascii_lowercase(), method.header.parameters.len())
+        let name = wording::written_name(method.header.selector);
+        let is_sign = name.starts_with(|first: char| !first.is_ascii_alphabetic());
+        (name.starts_with('#'), is_sign, name.to_ascii_lowercase(), method.header.parameters.len())
     });
     methods
 }
 
-/// The name of a method as it is declared: empty for `#apply`, `+` for `#plus0`.
-pub fn written_name(selector: Selector) -> String {
-    let name = selector.name().as_str();
-    match wording::operator(selector) {
-        Some(sign) => {
-            let position = name.trim_start_matches(|character: char| !character.is_ascii_digit());
-            format!("{sign}{}", position.trim_start_matches('0'))
-        }
-        None if name == "#apply" => String::new(),
-        None => name.to_owned(),
-    }
-}
-
 /// `Class.m(x, y)`, `Class(x)` or `Class +(that)`.
 fn qualified(place: Place, selector: Selector) -> String {
-    let name = written_name(selector);
-    let separator = match wording::operator(selector) {
-        Some(_) => " ",
-        None if name.is_empty() => "",
-        None => ".",
+    let name = wording::written_name(selector);
+    let separator = match name.as_str() {
+        "" => "",
+        name if name == selector.name().as_str() => ".",
+        _ => " ",
     };
     format!(
         "{}{separator}{name}({})",

@@ -1,9 +1,10 @@
 //! The page of a class. That of the top library is the index.
 
 use super::html::{Writer, escaped};
-use super::{Class, Site, anchor, public_methods};
+use super::{Class, Site, anchor, description, public_methods};
 use crate::library::{Mdf, Method};
 use crate::names::Place;
+use crate::typing::wording;
 
 impl Site<'_> {
     pub(super) fn page(&self, place: Place) -> String {
@@ -99,7 +100,21 @@ impl Writer<'_> {
                     methods.iter().map(|m| self.method(place, class, m)).collect();
                 section(heading, &entries, "div")
             });
-        sections.concat()
+        self.contents(place, class) + &sections.concat()
+    }
+
+    /// On a long page, a link for each name of a method. Those that start with `#` are left out.
+    fn contents(&self, place: Place, class: &Class) -> String {
+        const FEWEST: usize = 8;
+        let selectors = public_methods(&class.library).into_iter().map(|m| m.header.selector);
+        let mut named: Vec<_> = selectors.map(|s| (wording::written_name(s), s)).collect();
+        named.retain(|(name, _)| !name.is_empty() && !name.starts_with('#'));
+        named.dedup_by(|a, b| a.0 == b.0);
+        let links = named.iter().map(|(name, s)| self.link(place, Some(*s), name) + "\n");
+        match named.len() < FEWEST {
+            true => String::new(),
+            false => format!("<nav aria-label=\"Methods\">\n{}</nav>\n", links.collect::<String>()),
+        }
     }
 
     /// A method without docs shows those that it has in an interface.
@@ -107,12 +122,10 @@ impl Writer<'_> {
         let selector = method.header.selector;
         let inherited = class.library.implements.iter().filter_map(|ty| {
             let interface = place.resolve(ty.path);
-            Some((
-                interface,
-                self.site.classes.get(&interface)?.library.method(selector)?.docs.clone(),
-            ))
+            Some((interface, &**self.site.classes.get(&interface)?.library.method(selector)?))
         });
-        let mut sources = std::iter::once((place, method.docs.clone())).chain(inherited);
+        let versions = std::iter::once((place, method)).chain(inherited);
+        let mut sources = versions.map(|(at, method)| (at, description(&method.docs, method.span)));
         let docs =
             sources.find(|(_, docs)| !docs.is_empty()).map_or(String::new(), |(at, docs)| {
                 docs.iter().map(|doc| self.paragraphs(at, doc)).collect()

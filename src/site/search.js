@@ -57,6 +57,7 @@ function search() {
 
 function clear() {
   input.value = "";
+  input.blur();
   search();
 }
 
@@ -71,6 +72,7 @@ results.addEventListener("click", (event) => {
     results.hidden = true;
     page.hidden = false;
     input.value = "";
+    input.blur();
   }
 });
 document.addEventListener("keydown", (event) => {

@@ -6,11 +6,11 @@
 use std::borrow::Cow;
 
 use super::decode::decode;
-use super::full::{Expr, ExprKind, Library, MemberKind, Start};
+use super::full::{Expr, ExprKind, Library, Member, MemberKind, Start};
 use super::lexer::tokens_of;
 use super::limits::{self, MAX_FILE_SIZE};
 use super::old_spellings::{self, Extent};
-use super::parser::{parse_enclosed_file, parse_file};
+use super::parser::{parse_enclosed_file, parse_file, parse_statements};
 use super::sources::{MAIN_FILE, Sources};
 use super::token::Kind;
 use super::well_formed;
@@ -40,7 +40,20 @@ pub fn load(sources: &dyn Sources) -> Result<Expr, LoadError> {
 
 /// Parses and checks one file that is not on disk. Its `...` are left as they are.
 pub fn load_text(name: &str, text: &str) -> Result<Expr, Vec<Diagnostic>> {
-    let top = parse(register(name, text))?;
+    checked(parse(register(name, text))?)
+}
+
+/// Like [`load_text`], for the library `{main = (text)}`.
+pub fn load_main(name: &str, main: ClassName, text: &str) -> Result<Expr, Vec<Diagnostic>> {
+    let value = parse_statements(register(name, text))?;
+    let (span, kind) = (value.span, MemberKind::Nested { name: main, value });
+    let members = vec![Member { docs: Default::default(), kind, span }];
+    let start = Start::Header { interface: false, implements: Vec::new() };
+    let library = Library { start, members, docs: Default::default(), span };
+    checked(Expr { kind: ExprKind::Library(Box::new(library)), span })
+}
+
+fn checked(top: Expr) -> Result<Expr, Vec<Diagnostic>> {
     let errors = check(&top);
     if errors.is_empty() { Ok(top) } else { Err(errors) }
 }

@@ -22,6 +22,8 @@ mod walk;
 pub mod well_formed;
 
 pub use lexer::{tokens_in, tokens_of};
-pub use load::{LoadError, decode_file, load, load_text, parse, parse_core, read, register};
+pub use load::{
+    LoadError, decode_file, load, load_main, load_text, parse, parse_core, read, register,
+};
 pub use name::{Name, parse_name};
 pub use sources::{Embedded, Folder, Sources, file_url};

@@ -72,7 +72,7 @@ impl Folder {
         let mut names = entries(&self.folder).unwrap_or_default().into_iter();
         match names.find(|name| name.to_ascii_lowercase().contains(".l42")) {
             Some(name) => format!("{message}; rename {name}, or give its path"),
-            None => message,
+            None => message + "\nhelp: give the path of a project, or make one with `l42 new NAME`",
         }
     }
 }

@@ -75,7 +75,7 @@ pub trait Observer {
         Ok(())
     }
 
-    /// `place`, in the top library, is compiled.
+    /// `place`, in the top library, is compiled. It may yet fail to type.
     fn class(&mut self, _place: Place, _library: &Lib) {}
 
     /// The whole program is compiled. The observer may find more errors in it.
@@ -159,10 +159,10 @@ impl<'a> MainLoop<'a> {
             ExprKind::Core(library) => self.core(place, library)?,
             _ => self.top(here, name, value)?,
         };
-        untyped.flag_typed(&lock(&self.program), name)?;
         if here == Place::TOP {
             self.observer.class(place, &library);
         }
+        untyped.flag_typed(&lock(&self.program), name)?;
         Ok(library)
     }
 

@@ -38,6 +38,11 @@ impl<'a> Repl<'a> {
         result
     }
 
+    /// How many classes have been declared.
+    pub fn classes(&self) -> usize {
+        self.declared.len()
+    }
+
     fn declare(&mut self, text: &str) -> Result<(), Failure> {
         let source = self.resolve(parse(text)?)?;
         for member in &source.members {
@@ -48,7 +53,9 @@ impl<'a> Repl<'a> {
     }
 
     fn show(&mut self, text: &str) -> Result<(), Failure> {
-        let plain = parse(&format!("{RESULT} = (\n{text}\n)"))?;
+        let plain = members_of(syntax::load_main(FILE, ClassName::new(RESULT), text).map_err(
+            |errors| errors.into_iter().map(|error| with_advice(error, text)).collect::<Vec<_>>(),
+        )?)?;
         let mut printed = plain.clone();
         if let Some(MemberKind::Nested { value, .. }) = printed.first_mut().map(|m| &mut m.kind) {
             let span = value.span;
@@ -109,6 +116,19 @@ impl<'a> Repl<'a> {
             failure.located(member.span)
         })
     }
+}
+
+/// Newcomers try `x = e`, `help` and `exit`.
+fn with_advice(error: Diagnostic, text: &str) -> Diagnostic {
+    let is_word = |word: &str| word.trim().chars().all(|c| c.is_ascii_lowercase() || c == ':');
+    let advice = if error.title.contains("cannot end with a declaration") {
+        "a variable lasts for one entry, as in `(x = 2I  x*x)`; only classes stay"
+    } else if is_word(text) {
+        "enter an expression such as `1I+2I`, or `Name = ..`; Ctrl-D ends the session"
+    } else {
+        return error;
+    };
+    Diagnostic::new(error.span, error.title.clone()).help(advice)
 }
 
 fn with_towel(members: Vec<full::Member>, span: Span) -> full::Library {

@@ -55,6 +55,19 @@ pub fn operator(selector: Selector) -> Option<&'static str> {
     }
 }
 
+/// The name of a method as it is declared: empty for `#apply`, `+` for `#plus0`.
+pub fn written_name(selector: Selector) -> String {
+    let name = selector.name().as_str();
+    match operator(selector).filter(|&sign| sign != "in") {
+        Some(sign) => {
+            let position = name.trim_start_matches(|character: char| !character.is_ascii_digit());
+            format!("{sign}{}", position.trim_start_matches('0'))
+        }
+        None if name == "#apply" => String::new(),
+        None => name.to_owned(),
+    }
+}
+
 /// The piece of syntax, other than an operator, that desugars to a call of `selector`.
 pub fn construct(selector: Selector) -> Option<&'static str> {
     let name = selector.name().as_str();

@@ -78,6 +78,41 @@ fn repl_keeps_its_classes_through_errors() {
 }
 
 #[test]
+fn repl_locates_errors_in_the_entry_and_advises_newcomers() {
+    let run = Project::empty().l42_with_input(&["repl"], "1I+two\nx = 1I\nexit\nx = 2I  x*x\n");
+    for part in ["input:1:4", "only classes stay", "Ctrl-D ends the session"] {
+        run.fails(0, part);
+    }
+    assert_eq!(run.out.replace("42> ", ""), "4\n");
+}
+
+#[test]
+fn test_explains_a_difference_that_no_line_shows() {
+    let project = Project::towel(r#"A = {}:Test"t"(actual=S"a"++S.nl(), expected=S"a")"#);
+    assert!(project.l42(&["test"]).out.contains("only one of the two texts ends with a newline"));
+}
+
+#[test]
+fn each_command_has_examples_in_its_help() {
+    let project = Project::empty();
+    let help = project.l42(&["--help"]).out;
+    let listed = help.split("Commands:\n").nth(1).unwrap().lines();
+    let commands = listed.map_while(|line| line.split_whitespace().next());
+    let commands: Vec<_> = commands.filter(|&command| command != "help").collect();
+    assert!(commands.contains(&"expand") && help.contains("Exit codes:"), "{help}");
+    for command in commands {
+        let help = project.l42(&[command, "--help"]).out;
+        let examples = help.split_once("\nExample").map_or("", |(_, examples)| examples);
+        assert!(examples.contains(&format!("l42 {command}")), "{help}");
+    }
+}
+
+#[test]
+fn a_folder_without_a_project_points_to_new() {
+    Project::empty().l42(&["check"]).fails(2, "l42 new NAME");
+}
+
+#[test]
 fn completions_know_the_commands() {
     for shell in ["bash", "zsh", "fish"] {
         let run = Project::empty().l42(&["completions", shell]);

@@ -8,3 +8,4 @@ mod neovim;
 #[allow(dead_code, reason = "it is shared with the tests of the commands")]
 #[path = "../commands/support.rs"]
 mod support;
+mod tmux;

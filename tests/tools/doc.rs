@@ -51,6 +51,25 @@ fn documents_a_project_without_running_it() {
 }
 
 #[test]
+fn templates_have_text_that_introspection_does_not_see() {
+    let program = "reuse [AdamsTowel]
+Names = Collection.set(S)
+A = {
+  // A remark.
+  method I mine()
+  }
+Main = for method1 in Info(Names).methods() (X[method1.doc().docs().isEmpty()])";
+    let folder = project(&[("This.L42", program)]);
+    assert_eq!(run(folder.path(), &["run"]), (0, String::new(), String::new()));
+    assert_eq!(run(folder.path(), &["doc", "-o", "out"]).0, 0);
+    for class in ["Names", "S.List", "S.List.Iterator", "S.Map", "S.Opt"] {
+        let page = read(&folder, &format!("out/classes/{class}.html"));
+        assert!(page.contains("<article") && !page.contains("</h3>\n</article>"), "{page}");
+    }
+    assert!(!read(&folder, "out/classes/A.html").contains("remark"));
+}
+
+#[test]
 fn every_link_in_the_standard_library_has_its_target() {
     let folder = project(&[]);
     assert_eq!(run(folder.path(), &["doc", "--library", "AdamsTowel", "-o", "."]).0, 0);

@@ -47,6 +47,8 @@ fn diagnostics_follow_the_unsaved_text() {
     assert_eq!((start(error).as_str(), &error["severity"]), ("14:31", &json!(1)));
     client.change(TOP, &POINTS.replace("by=3I", "by=start"));
     assert!(start(&client.diagnostics(TOP)[0]).starts_with("12:"));
+    client.change(TOP, &format!("{POINTS}method I ofTheTop() = void"));
+    assert_eq!(start(&client.diagnostics(TOP)[0]), "16:22");
     client.change(TOP, POINTS);
     assert!(client.diagnostics(TOP).is_empty());
     assert!(client.request("workspace/symbol", json!({})).is_err());
@@ -74,6 +76,13 @@ fn hover_shows_types_and_docs() {
         );
     }
     assert_eq!(client.ask("hover", TOP, POINTS, "fr|om %"), Value::Null);
+}
+
+#[test]
+fn hover_describes_the_methods_of_a_template() {
+    let text = "reuse [AdamsTowel]\nL = Collection.list(I)\nMain = Debug(L[1I].size())\n";
+    let shown = &opened(text).0.ask("hover", TOP, text, "si|ze")["contents"]["value"];
+    assert_eq!(shown, "```l42\nread method I size()\n```\nThe number of elements.");
 }
 
 #[test]

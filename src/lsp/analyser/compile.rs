@@ -18,7 +18,7 @@ use crate::program::Program;
 use crate::project::Project;
 use crate::source::Span;
 use crate::syntax::{Folder, Sources};
-use crate::top::{Failure, Observer};
+use crate::top::{Failure, Observer, standalone};
 
 /// `None` if the project does not load.
 pub fn compile(task: &Value) -> Option<Facts> {
@@ -30,15 +30,15 @@ pub fn compile(task: &Value) -> Option<Facts> {
         refused: false,
     };
     let folder = sources.folder.path();
-    let (facts, failure) = match Project::read(&sources, folder, Cache::from_environment(), true) {
+    let (compiled, failure) = match Project::read(&sources, folder, Cache::from_environment(), true)
+    {
         Ok(mut project) => {
             let report = project.run(engine::Options::silent(), &mut watcher);
-            let facts = Facts::collect(report.program, folder, project.top(), &watcher.mains);
-            (Some(facts), report.result.err())
+            (Some((project, report.program)), report.result.err())
         }
         Err(failure) => (None, Some(failure)),
     };
-    let reach = match (&facts, &failure) {
+    let reach = match (&compiled, &failure) {
         (None, _) => Reach::Nothing,
         (_, Some(_)) if !watcher.refused => Reach::Part,
         _ => Reach::All,
@@ -54,7 +54,8 @@ pub fn compile(task: &Value) -> Option<Facts> {
         }
     };
     emit(&json!({ "diagnostics": diagnostics, "reach": reach as u8 }));
-    facts
+    compiled
+        .map(|(project, program)| Facts::collect(program, folder, project.top(), &watcher.mains))
 }
 
 /// The files on disk, but the open ones as the editor has them.
@@ -108,6 +109,10 @@ impl Observer for Watcher {
 
     fn runs_void(&self, _: Place) -> bool {
         false
+    }
+
+    fn finished(&mut self, program: &Program) -> Result<(), Vec<Diagnostic>> {
+        standalone::type_all(program)
     }
 
     fn before_running(&mut self, main: &Expr, source: Span) -> diagnostics::Result<()> {

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::library::{Doc, Expr, ExprKind, Lib, Mdf, Method, Type};
 use crate::names::{ClassName, OrderedMap, Place, Selector, Symbol, lock};
 use crate::program::Program;
+use crate::site::description;
 use crate::source::{FileId, Span};
 use crate::symbol;
 use crate::syntax::full::{self, MemberKind};
@@ -227,7 +228,7 @@ impl Facts {
         let found = self.declarations.get(&place).cloned().or_else(compiled);
         let (span, before) = found.unwrap_or((Span::NONE, Vec::new()));
         let inside = self.library(place).map_or(Vec::new(), |library| library.docs.to_vec());
-        let before = before.into_iter().map(|doc| (outer, doc));
+        let before = description(&before, span).into_iter().map(|doc| (outer, doc));
         (span, before.chain(inside.into_iter().map(|doc| (place, doc))).collect())
     }
 }

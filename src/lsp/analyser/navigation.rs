@@ -11,7 +11,7 @@ use crate::image::cache::Cache;
 use crate::library::{Doc, Method};
 use crate::lsp::positions;
 use crate::names::{Place, Symbol};
-use crate::site::plain_text;
+use crate::site::{description, plain_text};
 use crate::source::Span;
 use crate::syntax::cursor::is_name_byte;
 use crate::syntax::token::{Bracket, Kind, Token};
@@ -128,7 +128,7 @@ impl Meaning {
             Meaning::Variable(_) => Vec::new(),
             Meaning::Class(place) => facts.declaration(*place).1,
             Meaning::Method(class, method) => {
-                method.docs.iter().map(|d| (*class, d.clone())).collect()
+                description(&method.docs, method.span).into_iter().map(|d| (*class, d)).collect()
             }
         };
         let texts = docs.iter().map(|(place, doc)| {

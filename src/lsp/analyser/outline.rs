@@ -3,11 +3,11 @@
 use serde_json::{Value, json};
 
 use crate::lsp::positions;
-use crate::site::written_name;
 use crate::source::{FileId, Span};
 use crate::syntax::full::{Expr, ExprKind, Member, MemberKind, Start};
 use crate::syntax::parse;
 use crate::typing::wording::parameter_list;
+use crate::typing::wording::written_name;
 
 const CLASS: u8 = 5;
 const METHOD: u8 = 6;

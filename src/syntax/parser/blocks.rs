@@ -56,6 +56,15 @@ impl Parser<'_> {
         Ok(Expr { kind: ExprKind::Block(Box::new(block)), span })
     }
 
+    /// A round block without its brackets.
+    pub(super) fn statements(&mut self, span: Span) -> Result<Expr> {
+        let mut block = self.block_contents(Bracket::Round)?;
+        if self.errors.is_empty() {
+            self.finish_block(&mut block, span)?;
+        }
+        Ok(Expr { kind: ExprKind::Block(Box::new(block)), span })
+    }
+
     fn holds_error(&self, span: Span) -> bool {
         self.errors.iter().any(|error| (span.start..span.end).contains(&error.span.start))
     }

@@ -57,6 +57,12 @@ pub fn parse_enclosed_file(file: FileId, depth: usize) -> Option<Expr> {
     parse(text, own, Margins::Absent, depth, |parser| parser.library_contents(own)).ok()
 }
 
+/// Parses a file that is the inside of a round block.
+pub fn parse_statements(file: FileId) -> std::result::Result<Expr, Vec<Diagnostic>> {
+    let whole = Span { file, start: 0, end: file.text().len() as u32 };
+    parse(file.text(), whole, Margins::Absent, 1, |parser| parser.statements(whole))
+}
+
 /// Runs `read` on the tokens in `span`.
 fn parse<'a>(
     text: &'a str,
