@@ -4,6 +4,7 @@
 //! report is Markdown. A run without a filter also redraws the chart in `docs/`.
 
 mod chart;
+mod editor;
 mod measure;
 mod programs;
 mod scenarios;

@@ -20,10 +20,11 @@ pub const ALL: &[Scenario] = &[
     Scenario { name: "startup_cold_cache", run: cold_cache },
     Scenario { name: "startup_scaling", run: scaling },
     Scenario { name: "fork_join", run: fork_join },
+    Scenario { name: "editor_diagnostics", run: crate::editor::diagnostics },
 ];
 
 /// A process of a few milliseconds needs more runs to meet a quiet moment.
-const EXTRA_SHORT_RUNS: u32 = 7;
+pub const EXTRA_SHORT_RUNS: u32 = 7;
 
 const HELLO_JAVA: &str = r#"public class Twin {
   public static void main(String[] args) { System.out.println("Hello world"); }
@@ -141,7 +142,7 @@ fn record(index: usize) -> String {
     format!(r#"Record{index}(name=S"record {index}", count{index}={index}I, weight=1Num)"#)
 }
 
-fn project(toolchains: &Toolchains, code: &str, expected: &str) -> Result<PathBuf> {
+pub fn project(toolchains: &Toolchains, code: &str, expected: &str) -> Result<PathBuf> {
     let folder = toolchains.new_folder()?;
     fs::write(folder.join("This.L42"), format!("reuse [L42.is/AdamsTowel]\n{code}\n"))?;
     fs::write(folder.join("expected.txt"), expected)?;
@@ -160,6 +161,6 @@ fn print_pair(
     Ok(())
 }
 
-fn print_line(name: &str, sample: &str, compared: &str) {
+pub fn print_line(name: &str, sample: &str, compared: &str) {
     println!("| {name:32} | {sample:>16} | {compared:34} |");
 }
