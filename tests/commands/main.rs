@@ -2,6 +2,8 @@
 
 mod cache;
 mod deploy;
+mod expand;
+mod manual;
 mod paths;
 mod run;
 mod support;
