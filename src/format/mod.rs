@@ -1,9 +1,9 @@
 //! The formatter. It changes only the white space between tokens.
 //!
-//! Line breaks are the author's: none is added, and only extra blank lines are removed. Each line
-//! is indented by two spaces a level, a closing bracket as far as what it encloses. [`roles`]
-//! finds in the tree what the tokens alone do not tell, [`spacing`] chooses the space between two
-//! tokens of a line, and this file writes the lines.
+//! Every token stays on its line, since programs print line numbers. Each line is indented by two
+//! spaces a level, a closing bracket as far as what it encloses. [`roles`] finds in the tree what
+//! the tokens alone do not tell, [`spacing`] chooses the space between two tokens of a line, and
+//! this file writes the lines.
 
 mod roles;
 mod spacing;
@@ -136,8 +136,6 @@ impl Formatter<'_> {
 
     /// Writes the line breaks and comments at `gap`, which come before the token at `index`.
     fn trivia(&mut self, index: usize, mut gap: Cursor<'_>) {
-        let token = self.tokens[index];
-        let mut follows_opening = index > 0 && matches!(self.tokens[index - 1].kind, Kind::Open(_));
         let mut pending_break = false;
         loop {
             let blank = gap.take_while(is_whitespace);
@@ -147,12 +145,11 @@ impl Formatter<'_> {
             if is_last && blank.is_empty() && self.is_call(index) {
                 return self.output.extend(pending_break.then_some('\n'));
             }
-            if breaks > 0 && !self.output.is_empty() {
-                let has_comma =
-                    !pending_break && blank.split('\n').next().is_some_and(|end| end.contains(','));
-                let is_edge = follows_opening || is_last && matches!(token.kind, Kind::Close(_));
-                self.output.extend(has_comma.then_some(','));
-                self.output += if breaks > 1 && !is_edge { "\n\n" } else { "\n" };
+            if breaks > 0 {
+                let has_comma = blank.split('\n').next().is_some_and(|end| end.contains(','));
+                let ends_line = !pending_break && !self.output.is_empty();
+                self.output.extend((has_comma && ends_line).then_some(','));
+                self.output.extend(std::iter::repeat_n('\n', breaks));
                 self.indent(self.base);
             } else if !self.output.is_empty() {
                 self.output += &blank.replace('\t', " ");
@@ -162,7 +159,7 @@ impl Formatter<'_> {
                 return;
             }
             let comment = gap.since(start);
-            (pending_break, follows_opening) = (comment.ends_with('\n'), false);
+            pending_break = comment.ends_with('\n');
             self.output += comment.trim_end();
         }
     }

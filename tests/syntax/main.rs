@@ -28,6 +28,7 @@ fn check_format(source: &str) -> String {
     let result = formatted(source);
     assert_eq!(shape(&result), shape(source));
     assert_eq!(formatted(&result), result);
+    assert_eq!(result.lines().count(), source.trim_end().lines().count());
     result
 }
 
