@@ -14,12 +14,17 @@ use crate::diagnostics::Diagnostic;
 use crate::source::FileId;
 use crate::syntax::cursor::{Cursor, is_whitespace};
 use crate::syntax::token::{Bracket, Keyword, Kind, Token};
-use crate::syntax::{parse, tokens_of};
+use crate::syntax::{parse, parse_enclosed_file, tokens_of};
 use roles::{Role, Roles};
 
 /// The text of `file`, formatted. It must parse, but need not be well formed.
 pub fn format(file: FileId) -> Result<String, Vec<Diagnostic>> {
-    let (top, tokens) = (parse(file)?, tokens_of(file));
+    let (top, tokens) = match parse(file) {
+        Ok(top) => (top, tokens_of(file)),
+        // Its brackets do not balance, so its lines have no levels.
+        Err(_) if parse_enclosed_file(file, 0).is_some() => return Ok(file.text().to_owned()),
+        Err(errors) => return Err(errors),
+    };
     let mut formatter = Formatter {
         file,
         roles: Roles::of(&top, &tokens),

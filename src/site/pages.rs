@@ -111,10 +111,8 @@ impl Writer<'_> {
         named.retain(|(name, _)| !name.is_empty() && !name.starts_with('#'));
         named.dedup_by(|a, b| a.0 == b.0);
         let links = named.iter().map(|(name, s)| self.link(place, Some(*s), name) + "\n");
-        match named.len() < FEWEST {
-            true => String::new(),
-            false => format!("<nav aria-label=\"Methods\">\n{}</nav>\n", links.collect::<String>()),
-        }
+        let links: String = links.filter(|_| named.len() >= FEWEST).collect();
+        section("Index of methods", &links, "nav")
     }
 
     /// A method without docs shows those that it has in an interface.

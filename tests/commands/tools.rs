@@ -87,6 +87,15 @@ fn repl_locates_errors_in_the_entry_and_advises_newcomers() {
 }
 
 #[test]
+fn repl_takes_its_permissions_from_the_project() {
+    let project = Project::towel("").with("Setti.ngs", "Dice = [L42.is/AdamsTowel]");
+    let roll = "Debug(Math.Random.#$random().nextInRange(3I, to=4I))";
+    let run = project.l42_with_input(&["repl"], &format!("{roll}\nDice = {roll}\n"));
+    run.fails(0, "Setti.ngs");
+    assert_eq!(run.out.replace("42> ", ""), "3\n");
+}
+
+#[test]
 fn test_explains_a_difference_that_no_line_shows() {
     let project = Project::towel(r#"A = {}:Test"t"(actual=S"a"++S.nl(), expected=S"a")"#);
     assert!(project.l42(&["test"]).out.contains("only one of the two texts ends with a newline"));

@@ -31,6 +31,14 @@ fn leaves_a_broken_file_alone_and_goes_on() {
 }
 
 #[test]
+fn accepts_a_file_that_closes_its_own_library() {
+    let text = "C={} } A= ={A={}} {B={}";
+    let folder = project(&[("This.L42", text)]);
+    assert_eq!([run(folder.path(), &["run"]).0, run(folder.path(), &["fmt"]).0], [0, 0]);
+    assert_eq!(read(&folder, "This.L42"), text);
+}
+
+#[test]
 fn formats_standard_input() {
     let folder = project(&[("input", "A=B( x = C )")]);
     let input = File::open(folder.path().join("input")).unwrap();
