@@ -82,7 +82,14 @@ impl<'a> Repl<'a> {
         let source = self.resolve(members)?;
         let result = source.members.iter().try_for_each(|m| self.step(&source, m).map(drop));
         lock(&self.main_loop.program).unbind(Place::TOP.child(hidden));
-        result
+        result.map_err(|failure| match failure {
+            Failure::Compile(errors) => errors
+                .into_iter()
+                .map(|error| without_name(error, hidden))
+                .collect::<Vec<_>>()
+                .into(),
+            other => other,
+        })
     }
 
     fn resolve(&mut self, members: Vec<full::Member>) -> Result<full::Library, Failure> {
@@ -116,6 +123,16 @@ impl<'a> Repl<'a> {
             failure.located(member.span)
         })
     }
+}
+
+/// A grant in `Setti.ngs` cannot name the class `hidden`, which an expression is declared as.
+fn without_name(error: Diagnostic, hidden: ClassName) -> Diagnostic {
+    let hidden = hidden.to_string();
+    let Some(help) = error.help.as_ref().filter(|help| help.contains(&hidden)) else {
+        return error;
+    };
+    Diagnostic::new(error.span, error.title.replace(&format!("`{hidden}`"), "an expression"))
+        .help(format!("enter it as `Name = ..`, and {}", help.replace(&hidden, "Name")))
 }
 
 /// Newcomers try `x = e`, `help` and `exit`.

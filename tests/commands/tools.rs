@@ -91,7 +91,7 @@ fn repl_takes_its_permissions_from_the_project() {
     let project = Project::towel("").with("Setti.ngs", "Dice = [L42.is/AdamsTowel]");
     let roll = "Debug(Math.Random.#$random().nextInRange(3I, to=4I))";
     let run = project.l42_with_input(&["repl"], &format!("{roll}\nDice = {roll}\n"));
-    run.fails(0, "Setti.ngs");
+    run.fails(0, "enter it as `Name = ..`, and add to `Setti.ngs`: Name = [");
     assert_eq!(run.out.replace("42> ", ""), "3\n");
 }
 
