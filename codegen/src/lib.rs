@@ -13,4 +13,5 @@ pub mod text;
 pub use ahead::Image;
 pub use clif::Machine;
 pub use jit::{Emit, Jit, Options, Throw, Tiering, Timings};
+pub use platform::cpu_features;
 pub use source::Source;

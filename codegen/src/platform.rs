@@ -1,4 +1,5 @@
-//! All that depends on the processor or the operating system: guards, and executable memory.
+//! All that depends on the processor or the operating system: guards, executable memory, and
+//! the features of the processor.
 //!
 //! A *guard* is a frame to which [`unwind`] can return at once, past any number of frames of
 //! compiled code. That is how an exhausted stack or heap is reported by code that cannot throw.
@@ -98,18 +99,20 @@ impl Drop for CodePages {
     }
 }
 
-/// Makes code that was just written visible to instruction fetch on every core.
-///
-/// Code starts on a cache line that nothing has run, so no core can hold an older copy.
-pub fn publish_code(code: std::ops::Range<usize>) {
-    #[cfg(target_arch = "aarch64")]
-    {
-        unsafe extern "C" {
-            fn __clear_cache(start: usize, end: usize);
-        }
-        // SAFETY: the range is mapped, and cleaning it changes no data.
-        unsafe { __clear_cache(code.start, code.end) };
-    }
+/// One bit for each feature that the code generator can use.
+pub fn cpu_features() -> u32 {
     #[cfg(target_arch = "x86_64")]
-    let _ = code;
+    let features = {
+        use std::is_x86_feature_detected as has;
+        let vectors = [has!("ssse3"), has!("sse4.1"), has!("sse4.2"), has!("avx"), has!("avx2")];
+        let bits = [has!("popcnt"), has!("lzcnt"), has!("bmi1"), has!("bmi2"), has!("fma")];
+        let wide = [has!("avx512f"), has!("avx512vl"), has!("avx512dq"), has!("avx512vbmi")];
+        [&vectors[..], &bits, &wide, &[has!("avx512bitalg")]].concat()
+    };
+    #[cfg(target_arch = "aarch64")]
+    let features = {
+        use std::arch::is_aarch64_feature_detected as has;
+        [has!("lse"), has!("paca"), has!("fp16")]
+    };
+    features.iter().fold(1, |all, &feature| all << 1 | u32::from(feature))
 }

@@ -6,6 +6,7 @@
 //! Like machine code, this crate trusts its caller: a [`Word`] must have the shape that is asked for.
 
 pub mod abi;
+mod allocator;
 mod class;
 mod context;
 mod graph;
@@ -27,10 +28,12 @@ mod throw;
 mod values;
 
 pub use abi::{ClassId, Effect, Outcome, Word};
+pub use allocator::Deferred;
 pub use class::{Class, Field, Kind, Presence, Shape};
 pub use context::Context;
 pub use host::{Host, HostFailure, HostObject, HostValue};
 pub use natives::{Operation, Site};
-pub use output::{exit_on_interrupt, show_status};
+pub use output::show_status;
+pub use platform::exit_on_interrupt;
 pub use runtime::{Options, Runtime};
 pub use values::base64;

@@ -14,22 +14,18 @@ const DIRECT_WRITES: usize = 64;
 const BUFFER_SIZE: usize = 64 << 10;
 const DELAY: Duration = Duration::from_millis(10);
 
-/// The exit code of a process that Ctrl-C ended, by the convention of shells.
-const INTERRUPTED: i32 = 130;
-
 /// Every output of the process that may hold text back.
 static BUFFERED: Mutex<Vec<Weak<Shared>>> = Mutex::new(Vec::new());
 
-/// Makes Ctrl-C write out what programs have printed, and end the process with the code 130. A
-/// second Ctrl-C ends it at once.
-pub fn exit_on_interrupt() {
-    platform::on_interrupt(|| {
-        let outputs: Vec<_> = lock(&BUFFERED).iter().filter_map(Weak::upgrade).collect();
-        // The locks are kept, so that no line is cut short.
-        let mut states: Vec<_> = outputs.iter().map(|shared| lock(&shared.state)).collect();
-        states.iter_mut().for_each(|state| state.flush());
-        std::process::exit(INTERRUPTED)
-    });
+/// Writes out every buffer as the process ends.
+fn flush_for_good() {
+    let outputs: Vec<_> = lock(&BUFFERED).iter().filter_map(Weak::upgrade).collect();
+    for shared in outputs {
+        let mut state = lock(&shared.state);
+        state.flush();
+        // The lock is kept, so that no line is cut short.
+        std::mem::forget(state);
+    }
 }
 
 /// Shows `text` on the terminal of standard error, until the next call or until a program prints.
@@ -86,6 +82,7 @@ impl Output {
             let (shared, mut buffered) = (self.0.clone(), lock(&BUFFERED));
             buffered.retain(|other| other.strong_count() > 0);
             buffered.push(Arc::downgrade(&shared));
+            platform::before_interrupt(flush_for_good);
             state.has_flusher =
                 std::thread::Builder::new().spawn(move || shared.flush_regularly()).is_ok();
         }

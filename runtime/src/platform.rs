@@ -5,7 +5,7 @@ use std::arch::asm;
 use std::io::Read;
 use std::ops::Range;
 use std::os::fd::IntoRawFd;
-use std::sync::atomic::{AtomicI32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
 
 /// Zeroed address space, which takes memory only where it is written.
 pub(crate) struct Mapping {
@@ -42,20 +42,19 @@ impl Mapping {
         }
     }
 
-    /// Gives the memory at these offsets back to the system. Returns whether it now reads as zero.
+    /// Gives the whole pages within these offsets back to the system, and returns the offsets that
+    /// now read as zero.
     ///
     /// # Safety
     /// Nothing may use that memory.
-    pub unsafe fn release(&self, offsets: Range<usize>) -> bool {
+    pub unsafe fn release(&self, offsets: Range<usize>) -> Range<usize> {
         // SAFETY: `sysconf` has no precondition.
         let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
-        if !(offsets.start | offsets.end).is_multiple_of(page) {
-            return false;
-        }
-        let start = (self.start + offsets.start) as *mut libc::c_void;
+        let pages = offsets.start.next_multiple_of(page)..offsets.end / page * page;
+        let start = (self.start + pages.start) as *mut libc::c_void;
         // SAFETY: the range is whole pages of this mapping, which the caller has given up.
-        let released = unsafe { libc::madvise(start, offsets.len(), libc::MADV_DONTNEED) } == 0;
-        released && cfg!(target_os = "linux")
+        let released = unsafe { libc::madvise(start, pages.len(), libc::MADV_DONTNEED) } == 0;
+        if released && cfg!(target_os = "linux") { pages } else { 0..0 }
     }
 }
 
@@ -76,22 +75,55 @@ pub(crate) fn available_memory() -> usize {
     group.and_then(|text| text.trim().parse().ok()).map_or(machine, |group| machine.min(group))
 }
 
-/// Runs `action` on a thread of its own after the first Ctrl-C, unless the process ignores those.
+/// The exit code of a process that Ctrl-C ended, by the convention of shells.
+const INTERRUPTED: i32 = 130;
+
+static EXITS_ON_INTERRUPT: AtomicBool = AtomicBool::new(false);
+/// The pipe to the thread that answers Ctrl-C. While there is none, Ctrl-C ends the process.
+static WATCHER: AtomicI32 = AtomicI32::new(-1);
+
+/// Makes Ctrl-C write out what programs have printed, and end the process with the code 130. A
+/// second Ctrl-C ends it at once.
+pub fn exit_on_interrupt() {
+    EXITS_ON_INTERRUPT.store(true, Ordering::Relaxed);
+    catch_interrupt();
+}
+
+/// Runs `action` on a thread of its own after the first Ctrl-C.
 pub fn on_interrupt(action: fn()) {
-    static PIPE: AtomicI32 = AtomicI32::new(-1);
-    extern "C" fn notify(_signal: libc::c_int) {
-        // SAFETY: both calls are allowed in a handler, and the descriptor is never closed.
-        unsafe {
-            libc::signal(libc::SIGINT, libc::SIG_DFL);
-            libc::write(PIPE.load(Ordering::Acquire), [0u8].as_ptr().cast(), 1);
-        }
+    start_watcher(action);
+    catch_interrupt();
+}
+
+/// Has [`exit_on_interrupt`] run `last_words` first. It costs a thread, which short runs do without.
+pub(crate) fn before_interrupt(last_words: fn()) {
+    if EXITS_ON_INTERRUPT.swap(false, Ordering::Relaxed) {
+        start_watcher(move || {
+            last_words();
+            std::process::exit(INTERRUPTED)
+        });
     }
+}
+
+fn start_watcher(action: impl FnOnce() + Send + 'static) {
     let Ok((mut reader, writer)) = std::io::pipe() else { return };
     let wait = move || reader.read_exact(&mut [0]).map(|()| action());
-    if std::thread::Builder::new().stack_size(256 << 10).spawn(wait).is_err() {
-        return;
+    if std::thread::Builder::new().stack_size(256 << 10).spawn(wait).is_ok() {
+        WATCHER.store(writer.into_raw_fd(), Ordering::Release);
     }
-    PIPE.store(writer.into_raw_fd(), Ordering::Release);
+}
+
+/// A process that ignores Ctrl-C goes on ignoring it.
+fn catch_interrupt() {
+    extern "C" fn notify(_signal: libc::c_int) {
+        // SAFETY: these calls are allowed in a handler, and the descriptor is never closed.
+        unsafe {
+            libc::signal(libc::SIGINT, libc::SIG_DFL);
+            if libc::write(WATCHER.load(Ordering::Acquire), [0u8].as_ptr().cast(), 1) < 0 {
+                libc::_exit(INTERRUPTED);
+            }
+        }
+    }
     // SAFETY: the handler has the right type, and does only what a handler may.
     unsafe {
         if libc::signal(libc::SIGINT, notify as *const () as libc::sighandler_t) == libc::SIG_IGN {
@@ -104,6 +136,89 @@ pub fn on_interrupt(action: fn()) {
 pub fn user_id() -> u32 {
     // SAFETY: `geteuid` has no precondition.
     unsafe { libc::geteuid() }
+}
+
+/// Makes machine code that this thread has just written visible to instruction fetch on all cores.
+///
+/// # Safety
+/// The addresses must be mapped.
+pub unsafe fn publish_code(code: Range<usize>) {
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: the caller promises that the range is mapped.
+    unsafe {
+        instruction_caches::publish(code)
+    };
+    // Here instruction fetch sees every store.
+    #[cfg(target_arch = "x86_64")]
+    let _ = code;
+}
+
+/// While it lives, this thread may run the code that others publish.
+pub(crate) struct CodeRunner(());
+
+impl CodeRunner {
+    pub fn new() -> CodeRunner {
+        #[cfg(target_arch = "aarch64")]
+        instruction_caches::join();
+        CodeRunner(())
+    }
+}
+
+impl Drop for CodeRunner {
+    fn drop(&mut self) {
+        #[cfg(target_arch = "aarch64")]
+        instruction_caches::leave();
+    }
+}
+
+/// New code must be cleaned out of the data caches and evicted from the instruction caches, which
+/// one core does for all. Then each core must discard what it has already fetched, which it can only
+/// do itself: when its thread joins, or when the kernel interrupts it for `membarrier`.
+#[cfg(target_arch = "aarch64")]
+mod instruction_caches {
+    use std::sync::atomic::Ordering::SeqCst;
+    use std::sync::atomic::{AtomicUsize, fence};
+
+    static RUNNERS: AtomicUsize = AtomicUsize::new(0);
+
+    unsafe extern "C" {
+        fn __clear_cache(start: usize, end: usize);
+    }
+
+    pub fn join() {
+        RUNNERS.fetch_add(1, SeqCst);
+        // SAFETY: barriers change no data.
+        unsafe { std::arch::asm!("dsb ish", "isb", options(nostack, preserves_flags)) };
+    }
+
+    pub fn leave() {
+        RUNNERS.fetch_sub(1, SeqCst);
+    }
+
+    /// The calling thread has joined, and `code` is mapped.
+    pub unsafe fn publish(code: std::ops::Range<usize>) {
+        // SAFETY: the range is mapped, and cleaning it changes no data.
+        unsafe { __clear_cache(code.start, code.end) };
+        fence(SeqCst);
+        // Registering takes milliseconds, so a program with one thread does without.
+        if RUNNERS.load(SeqCst) > 1 {
+            synchronise_cores();
+        }
+    }
+
+    fn synchronise_cores() {
+        #[cfg(target_os = "linux")]
+        {
+            // SAFETY: these commands take no address.
+            let barrier = |command: libc::c_int| unsafe {
+                libc::syscall(libc::SYS_membarrier, command, 0, 0)
+            };
+            if barrier(libc::MEMBARRIER_CMD_PRIVATE_EXPEDITED_SYNC_CORE) != 0 {
+                barrier(libc::MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED_SYNC_CORE);
+                barrier(libc::MEMBARRIER_CMD_PRIVATE_EXPEDITED_SYNC_CORE);
+            }
+        }
+    }
 }
 
 /// The lowest address of this thread's stack.

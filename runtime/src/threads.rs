@@ -119,6 +119,7 @@ impl Runtime {
             let _pause = Finally(|| self.threads.pause(context, stack_top));
             return call_in_new_frame(context, body);
         }
+        let _runner = platform::CodeRunner::new();
         let context = self.attach(platform::stack_pointer());
         let outer = CURRENT.replace(context);
         let _detach = Finally(|| {

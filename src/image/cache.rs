@@ -11,6 +11,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{env, process};
 
+use l42_codegen::cpu_features;
+
 use super::checksum;
 
 /// The files of other builds are removed once they are this old.
@@ -114,22 +116,4 @@ fn remove_stale(folder: &Path) {
             let _ = fs::remove_file(path);
         }
     }
-}
-
-/// One bit for each feature that the code generator can use.
-fn cpu_features() -> u32 {
-    #[cfg(target_arch = "x86_64")]
-    let features = {
-        use std::is_x86_feature_detected as has;
-        let vectors = [has!("ssse3"), has!("sse4.1"), has!("sse4.2"), has!("avx"), has!("avx2")];
-        let bits = [has!("popcnt"), has!("lzcnt"), has!("bmi1"), has!("bmi2"), has!("fma")];
-        let wide = [has!("avx512f"), has!("avx512vl"), has!("avx512dq"), has!("avx512vbmi")];
-        [&vectors[..], &bits, &wide, &[has!("avx512bitalg")]].concat()
-    };
-    #[cfg(target_arch = "aarch64")]
-    let features = {
-        use std::arch::is_aarch64_feature_detected as has;
-        [has!("lse"), has!("paca"), has!("fp16")]
-    };
-    features.iter().fold(1, |all, &feature| all << 1 | u32::from(feature))
 }

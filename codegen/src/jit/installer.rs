@@ -1,10 +1,11 @@
 //! Puts machine code where it can run, through Cranelift's JIT module.
 
 use crate::clif::{Target, Template};
-use crate::platform::{CodePages, publish_code};
+use crate::platform::CodePages;
 use cranelift_codegen::ir;
 use cranelift_jit::{BranchProtection, JITBuilder, JITMemoryKind, JITMemoryProvider, JITModule};
 use cranelift_module::{Module, ModuleResult, default_libcall_names};
+use l42_runtime::platform::publish_code;
 use std::fs::File;
 use std::io::Write;
 use std::ops::Range;
@@ -89,7 +90,8 @@ impl JITMemoryProvider for Arena {
     }
 
     fn finalize(&mut self, _: BranchProtection) -> ModuleResult<()> {
-        self.unpublished.drain(..).for_each(publish_code);
+        // SAFETY: the ranges are in chunks that are still ours.
+        self.unpublished.drain(..).for_each(|code| unsafe { publish_code(code) });
         Ok(())
     }
 }

@@ -308,7 +308,10 @@ impl Space {
                 // SAFETY: the blocks are free.
                 let zeroed =
                     unsafe { self.memory.release((range.start + kept) * BLOCK..end * BLOCK) };
-                group[kept..].fill(Block::Free { dirty: !zeroed });
+                // A page may be larger than a block, and then the first and the last may be left.
+                for block in zeroed.start.div_ceil(BLOCK)..zeroed.end / BLOCK {
+                    group[block - range.start] = Block::Free { dirty: false };
+                }
             }
             if range.len() == 1 { self.holes.push(range.start) } else { self.ranges.push(range) }
         }
