@@ -58,7 +58,7 @@ fn main() -> ExitCode {
 
 fn run(options: &Options) -> Result<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let mut folders = programs::folders(&root.join("benches/programs"))?;
+    let mut folders = programs::folders()?;
     folders.retain(|(name, _)| options.selects(name));
     let scenarios: Vec<_> = scenarios::ALL.iter().filter(|it| options.selects(it.name)).collect();
     if folders.is_empty() && scenarios.is_empty() {

@@ -18,8 +18,8 @@ pub struct Job {
     pub words: Vec<OsString>,
     pub folder: PathBuf,
     pub expected: String,
-    /// The value of `L42_CACHE_DIR`.
-    pub cache: PathBuf,
+    /// The value of `L42_CACHE_DIR`. Without one, the whole environment is empty.
+    pub cache: Option<PathBuf>,
     /// Whether the job takes too long to be repeated.
     pub once: bool,
 }
@@ -37,7 +37,11 @@ impl Job {
         // Files, since a full pipe would block the process while nothing reads it.
         let (mut output, mut errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
         let mut command = Command::new(&self.words[0]);
-        command.args(&self.words[1..]).current_dir(&self.folder).env("L42_CACHE_DIR", &self.cache);
+        command.args(&self.words[1..]).current_dir(&self.folder);
+        match &self.cache {
+            Some(cache) => command.env("L42_CACHE_DIR", cache),
+            None => command.env_clear(),
+        };
         command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(errors.try_clone()?);
 
         let start = Instant::now();
@@ -74,6 +78,7 @@ impl Sample {
     /// The time, in a unit that suits it.
     pub fn time(self) -> String {
         match self.seconds {
+            ..0.005 => format!("{:.2} ms", self.seconds * 1e3),
             ..0.1 => format!("{:.1} ms", self.seconds * 1e3),
             ..1.0 => format!("{:.0} ms", self.seconds * 1e3),
             _ => format!("{:.2} s", self.seconds),

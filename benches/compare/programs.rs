@@ -14,7 +14,8 @@ pub struct Row {
 }
 
 /// The name and folder of each program, in order.
-pub fn folders(parent: &Path) -> Result<Vec<(String, PathBuf)>> {
+pub fn folders() -> Result<Vec<(String, PathBuf)>> {
+    let parent = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs");
     let mut folders = Vec::new();
     for entry in parent.read_dir().map_err(|error| format!("{}: {error}", parent.display()))? {
         let entry = entry?;
@@ -89,8 +90,11 @@ pub fn print_summary(rows: &[Row]) {
 
 /// The geometric mean of [`Row::ratio`], over the programs that both contenders ran.
 pub fn mean(rows: &[Row], contender: Contender, base: Contender) -> Option<f64> {
-    let logs: Vec<f64> =
-        rows.iter().filter_map(|row| row.ratio(contender, base)).map(f64::ln).collect();
+    geometric_mean(rows.iter().filter_map(|row| row.ratio(contender, base)))
+}
+
+pub fn geometric_mean(ratios: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let logs: Vec<f64> = ratios.into_iter().map(f64::ln).collect();
     (!logs.is_empty()).then(|| (logs.iter().sum::<f64>() / logs.len() as f64).exp())
 }
 

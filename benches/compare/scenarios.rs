@@ -1,11 +1,12 @@
-//! Measurements other than computing speed: start-up, the growth of compile time, and parallelism.
+//! Measurements other than computing speed: start-up, the growth of compile time, parallelism, and
+//! the executables of `l42 build`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::measure::{Job, Sample, race};
-use crate::programs::ratio_text;
+use crate::programs::{self, geometric_mean, ratio_text};
 use crate::toolchains::{Contender, Toolchains, cores, version};
 
 pub struct Scenario {
@@ -21,11 +22,17 @@ pub const ALL: &[Scenario] = &[
     Scenario { name: "startup_scaling", run: scaling },
     Scenario { name: "fork_join", run: fork_join },
     Scenario { name: "editor_diagnostics", run: crate::editor::diagnostics },
+    Scenario { name: "executable_startup", run: executable_startup },
+    Scenario { name: "executable_speed", run: executable_speed },
 ];
 
 /// A process of a few milliseconds needs more runs to meet a quiet moment.
 pub const EXTRA_SHORT_RUNS: u32 = 7;
 
+/// And one of about a millisecond needs many.
+const EXTRA_TINY_RUNS: u32 = 200;
+
+const HELLO_C: &str = "#include <stdio.h>\nint main(void) { puts(\"Hello world\"); }\n";
 const HELLO_JAVA: &str = r#"public class Twin {
   public static void main(String[] args) { System.out.println("Hello world"); }
 }"#;
@@ -71,7 +78,7 @@ fn startup(toolchains: &Toolchains, runs: u32) -> Result<()> {
 /// The first run after installing, which builds the standard library.
 fn cold_cache(toolchains: &Toolchains, runs: u32) -> Result<()> {
     let hello = hello_world(toolchains)?;
-    let run = || Job { cache: toolchains.new_folder()?, ..hello.clone() }.run();
+    let run = || Job { cache: Some(toolchains.new_folder()?), ..hello.clone() }.run();
     let best = (1..runs).try_fold(run()?, |best, _| run().map(|sample| best.faster(sample)))?;
     print_line("Hello world with an empty cache", &best.to_string(), "");
     Ok(())
@@ -104,6 +111,35 @@ fn fork_join(toolchains: &Toolchains, runs: u32) -> Result<()> {
     print_pair(["`ForkJoin` on one core", "`ForkJoin` on two cores"], &jobs, runs, |one, two| {
         format!("{} as fast", ratio_text(one.seconds / two.seconds))
     })
+}
+
+/// Hello world from `l42 build`, beside one in C.
+fn executable_startup(toolchains: &Toolchains, runs: u32) -> Result<()> {
+    let folder = hello_world(toolchains)?.folder;
+    fs::write(folder.join("twin.c"), HELLO_C)?;
+    let Some(twin) = toolchains.prepare(Contender::C, &folder)? else { return Ok(()) };
+    let jobs = [Job { cache: None, ..twin }, toolchains.executable(&folder)?];
+    let names = ["Hello world in C", "Hello world, built"];
+    print_pair(names, &jobs, runs + EXTRA_TINY_RUNS, |twin, built| {
+        format!("{} C's time", ratio_text(built.seconds / twin.seconds))
+    })
+}
+
+/// Each program from `l42 build`, beside `l42 run`.
+fn executable_speed(toolchains: &Toolchains, runs: u32) -> Result<()> {
+    let compared = |ratio| format!("{} the time of `l42 run`", ratio_text(ratio));
+    let mut ratios = Vec::new();
+    for (name, folder) in programs::folders()? {
+        let samples = race(&[toolchains.l42(&folder)?, toolchains.executable(&folder)?], runs)?;
+        let ratio = *ratios.push_mut(samples[1].seconds / samples[0].seconds);
+        print_line(&format!("`{name}`, built"), &samples[1].to_string(), &compared(ratio));
+    }
+    print_line(
+        "Built, geometric mean",
+        "",
+        &geometric_mean(ratios).map(compared).unwrap_or_default(),
+    );
+    Ok(())
 }
 
 /// The first and last processor of each range that this process may run on.

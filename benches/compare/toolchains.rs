@@ -102,6 +102,17 @@ impl Toolchains {
         self.job(folder, vec![self.l42.clone().into(), "run".into(), folder.into()])
     }
 
+    /// The job that runs what `l42 build` makes of `folder`, with no sources and no environment.
+    pub fn executable(&self, folder: &Path) -> Result<Job> {
+        let (sources, home) = (self.copy(folder)?, self.new_folder()?);
+        let (job, executable) = (self.l42(&sources)?, home.join("built"));
+        let words =
+            vec![self.l42.clone().into(), "build".into(), "-o".into(), (&executable).into()];
+        Job { words, expected: String::new(), ..job.clone() }.run()?;
+        fs::remove_dir_all(sources)?;
+        Ok(Job { words: vec![executable.into()], folder: home, cache: None, ..job })
+    }
+
     /// Builds the version of `folder` that `contender` runs. `None` if there is none.
     pub fn prepare(&self, contender: Contender, folder: &Path) -> Result<Option<Job>> {
         let job = match (contender, &self.reference) {
@@ -143,7 +154,7 @@ impl Toolchains {
     fn job(&self, folder: &Path, words: Vec<OsString>) -> Result<Job> {
         let expected = fs::read_to_string(folder.join("expected.txt"))
             .map_err(|error| format!("expected.txt: {error}"))?;
-        let cache = self.scratch.path().join("cache");
+        let cache = Some(self.scratch.path().join("cache"));
         Ok(Job { words, folder: folder.into(), expected, cache, once: false })
     }
 }
