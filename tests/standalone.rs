@@ -1,5 +1,7 @@
 //! `l42 build` and `l42 jit`: an executable does what `l42 run` does, with nothing else at hand.
 
+mod launch;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -9,10 +11,7 @@ use tempfile::TempDir;
 const TOWEL: &str = "reuse [L42.is/AdamsTowel]\n";
 
 fn l42(arguments: &[&str], program: &Path) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_l42"));
-    command.args(arguments).arg(program);
-    command.env("L42_CACHE_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
-    command.output().unwrap()
+    launch::l42().args(arguments).arg(program).output().unwrap()
 }
 
 fn text(bytes: &[u8]) -> &str {
@@ -36,16 +35,39 @@ fn build(folder: &TempDir, program: &Path) -> (PathBuf, String) {
     (executable, text(&output.stdout).to_owned())
 }
 
+/// The words that start `l42`: its file, after an emulator if it needs one.
+fn launch_words() -> Vec<PathBuf> {
+    let l42 = launch::l42();
+    std::iter::once(l42.get_program()).chain(l42.get_args()).map(PathBuf::from).collect()
+}
+
 fn start(executable: &Path) -> Output {
-    Command::new(executable).env_clear().current_dir("/").output().unwrap()
+    let mut words = launch_words();
+    *words.last_mut().unwrap() = executable.into();
+    Command::new(&words[0]).args(&words[1..]).env_clear().current_dir("/").output().unwrap()
+}
+
+/// The programs in a folder of the repository.
+fn programs(folder: &str) -> Vec<PathBuf> {
+    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+    let is_program = |path: &PathBuf| {
+        path.join("This.L42").is_file() || path.extension().is_some_and(|it| it == "L42")
+    };
+    let programs: Vec<_> = entries.map(|entry| entry.unwrap().path()).filter(is_program).collect();
+    assert!(!programs.is_empty());
+    programs
+}
+
+#[track_caller]
+fn assert_refused(output: Output, code: i32, message: &str) {
+    assert_eq!(output.status.code(), Some(code), "{}", text(&output.stderr));
+    assert!(text(&output.stderr).contains(message), "{}", text(&output.stderr));
 }
 
 #[test]
 fn executables_print_and_fail_as_runs_do() {
-    let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/language/execution");
-    let programs = fs::read_dir(tests).unwrap().map(|entry| entry.unwrap().path());
     let folder = TempDir::new().unwrap();
-    for program in programs.filter(|path| path.is_dir() || path.extension().unwrap() == "L42") {
+    for program in programs("tests/language/execution") {
         let (expected, found) = (l42(&["run"], &program), start(&build(&folder, &program).0));
         assert_eq!(text(&found.stdout), text(&expected.stdout), "{}", program.display());
         assert_eq!(found.status.code(), expected.status.code(), "{}", program.display());
@@ -95,17 +117,33 @@ fn an_ill_typed_main_method_is_refused() {
     let (folder, project) = project("class method Void #$main() = 1I");
     let executable = folder.path().join("built");
     let output = l42(&["build", "-o", executable.to_str().unwrap()], &project);
-    assert_eq!(output.status.code(), Some(3));
-    assert!(text(&output.stderr).contains("This.L42:2:"));
+    assert_refused(output, 3, "This.L42:2:");
     assert!(!executable.exists());
 }
 
 #[test]
-fn an_unwritable_output_is_an_error() {
+fn permissions_are_checked_at_build_time() {
+    let (folder, project) =
+        project(r#"Reader = {class method S #$read() = S"granted"} Main = Debug(Reader.#$read())"#);
+    let executable = folder.path().join("built");
+    assert_refused(l42(&["build", "-o", executable.to_str().unwrap()], &project), 3, "Setti.ngs");
+    assert!(!executable.exists());
+    fs::write(project.join("Setti.ngs"), "Main = [This]\n").unwrap();
+    assert_eq!(text(&start(&build(&folder, &project).0).stdout), "granted\n");
+}
+
+#[test]
+fn a_wrong_output_is_an_error_and_loses_nothing() {
     let (folder, project) = project(r#"Main = Debug(S"hi")"#);
-    let output = l42(&["build", "-o", folder.path().join("no/such").to_str().unwrap()], &project);
-    assert_eq!(output.status.code(), Some(2));
-    assert!(text(&output.stderr).contains("cannot write"));
+    let source = project.join("This.L42");
+    let before = fs::read(&source).unwrap();
+    for output in [&folder.path().join("no/such"), &project, &source] {
+        for verb in [&["build"][..], &["jit", "--target", "aarch64", "--emit", "obj"]] {
+            let arguments = [verb, &["-o", output.to_str().unwrap()]].concat();
+            assert_refused(l42(&arguments, &project), 2, "cannot write");
+        }
+    }
+    assert_eq!(fs::read(&source).unwrap(), before);
 }
 
 #[test]
@@ -113,7 +151,7 @@ fn a_damaged_executable_says_so() {
     let (folder, project) = project(r#"Main = Debug(S"hi")"#);
     let executable = build(&folder, &project).0;
     let mut bytes = fs::read(&executable).unwrap();
-    bytes[fs::metadata(env!("CARGO_BIN_EXE_l42")).unwrap().len() as usize + 40] ^= 1;
+    bytes[fs::metadata(launch_words().last().unwrap()).unwrap().len() as usize + 40] ^= 1;
     // Another process writes it: a test that forks while this one has it open would keep it busy.
     let damaged = folder.path().join("damaged");
     fs::write(&damaged, bytes).unwrap();
@@ -137,10 +175,64 @@ fn jit_compiles_methods_that_nothing_calls() {
 
 #[test]
 fn a_target_lists_the_mains_without_running_them() {
-    let (_folder, project) = project(r#"Main = Debug(S"not printed")"#);
-    let output = l42(&["jit", "--target", std::env::consts::ARCH, "--emit", "asm"], &project);
-    assert!(text(&output.stdout).starts_with("; Main (optimised)"), "{}", text(&output.stderr));
-    assert!(!text(&output.stdout).contains("not printed"));
-    let output = l42(&["jit", "--target", "pdp11", "--emit", "asm"], &project);
-    assert_eq!(output.status.code(), Some(2));
+    let (_folder, project) = project(r#"Made = (Debug(S"meta"), {}) Main = Debug(S"not printed")"#);
+    for (triple, stage, sign) in [
+        ("x86_64", "asm", "%rbp"),
+        ("aarch64-unknown-linux-gnu", "asm", "stp fp, lr"),
+        ("aarch64", "clif", "get_pinned_reg"),
+    ] {
+        let output = l42(&["jit", "--target", triple, "--emit", stage, "--timings"], &project);
+        let (listing, errors) = (text(&output.stdout), text(&output.stderr));
+        assert!(listing.starts_with("meta\n; Main (optimised)"), "{errors}");
+        assert!(listing.contains(sign) && !listing.contains("not printed"), "{listing}");
+        assert!(errors.contains("\ncompile "), "{errors}");
+    }
+}
+
+#[test]
+fn either_host_writes_the_same_object_on_each_run() {
+    const ELF_MACHINE: usize = 18;
+    let (folder, project) = project(r#"Main = Debug(S"one") Second = Debug(2Num)"#);
+    let file = folder.path().join("mains.o");
+    let holds =
+        |object: &[u8], name: &str| object.windows(name.len()).any(|it| it == name.as_bytes());
+    for (triple, machine) in [("x86_64-unknown-linux-gnu", 62), ("aarch64", 183)] {
+        let write = |options: &[&str]| {
+            let verb = ["jit", "--target", triple, "--emit", "obj", "-o", file.to_str().unwrap()];
+            let output = l42(&[&verb, options].concat(), &project);
+            assert_eq!((text(&output.stdout), text(&output.stderr)), ("", ""));
+            fs::read(&file).unwrap()
+        };
+        let (object, chosen) = (write(&[]), write(&["--only", "Second"]));
+        assert_eq!((&object[..4], object[ELF_MACHINE]), (&b"\x7fELF"[..], machine));
+        assert!(holds(&object, "\0Main.f") && holds(&object, "\0Second.f"));
+        assert!(!holds(&chosen, "\0Main.f") && holds(&chosen, "\0Second.f"));
+        assert_eq!(write(&[]), object);
+    }
+}
+
+#[test]
+fn a_wrong_target_or_stage_is_refused() {
+    let (_folder, project) = project(r#"Main = Debug(S"hi")"#);
+    for (arguments, message) in [
+        ("jit --target pdp11 --emit asm", "`pdp11` is not a target"),
+        ("jit --target aarch64-apple-darwin --emit asm", "is not a target"),
+        ("jit --target aarch64 --emit core", "the same for every target"),
+        ("jit --target aarch64 --emit obj", "-o FILE"),
+        ("jit --emit obj", "--target TRIPLE"),
+        ("run --emit obj", "l42 jit"),
+    ] {
+        assert_refused(l42(&arguments.split(' ').collect::<Vec<_>>(), &project), 2, message);
+    }
+}
+
+#[test]
+fn every_example_passes_the_verifier_for_aarch64() {
+    let folder = TempDir::new().unwrap();
+    let file = folder.path().join("mains.o");
+    for program in programs("examples").into_iter().chain(programs("benches/programs")) {
+        let options = ["--target", "aarch64", "--verify", "--emit", "obj", "-o"];
+        let output = l42(&[&["jit"][..], &options, &[file.to_str().unwrap()]].concat(), &program);
+        assert!(output.status.success(), "{}: {}", program.display(), text(&output.stderr));
+    }
 }

@@ -78,7 +78,7 @@ impl Server {
     /// Uses the binary and the cache of `job`.
     fn start(job: &Job, uri: String) -> Result<Server> {
         let mut command = Command::new(&job.words[0]);
-        command.arg("lsp").env("L42_CACHE_DIR", &job.cache);
+        command.arg("lsp").envs(job.cache.iter().map(|cache| ("L42_CACHE_DIR", cache)));
         let child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let (mut input, output) = child.stdin.zip(child.stdout).ok_or("the server has no pipes")?;
         let request = Request::new(1.into(), "initialize".into(), json!({ "capabilities": {} }));

@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use l42_codegen::{Machine, Tiering};
 
-use super::run::{self, Common};
-use super::{Source, Status, build};
+use super::run::{self, Common, Stage};
+use super::{Source, Status, build, refuse};
 use crate::engine::{Mode, Step};
-use crate::top::Failure;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,16 +26,18 @@ pub struct Arguments {
 }
 
 pub fn main(Arguments { source, common, stats, target, output }: Arguments) -> Status {
-    let mut options = common.options();
     if let Some(triple) = target {
-        return match Machine::named(&triple) {
-            Ok(_) if options.jit.emit.is_none() => {
-                source.report(&Failure::Io("CORE is the same for every target".to_owned()))
-            }
-            Ok(machine) => build::list(&source, &machine, &options.jit, output.as_deref()),
-            Err(message) => source.report(&Failure::Io(message)),
+        return match (Machine::named(&triple), common.emit, &output) {
+            (Err(message), ..) => refuse(message),
+            (_, Some(Stage::Core), _) => refuse("CORE is the same for every target".to_owned()),
+            (_, Some(Stage::Obj), None) => run::refuse_object(),
+            (Ok(machine), ..) => build::emit(&source, &machine, &common, output.as_deref()),
         };
     }
+    if common.emit == Some(Stage::Obj) {
+        return run::refuse_object();
+    }
+    let mut options = common.options();
     (options.mode, options.jit.tiering) = (Mode::Ahead, Tiering::Always);
     run::execute(&source, options, &mut common.observer(), |report| {
         if stats {

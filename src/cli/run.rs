@@ -46,7 +46,7 @@ pub struct Common {
     verify: bool,
     /// Show a stage of the compiler on standard error
     #[arg(long, value_name = "STAGE")]
-    emit: Option<Stage>,
+    pub emit: Option<Stage>,
     /// With --emit, show only the methods whose names contain this
     #[arg(long, value_name = "NAME", requires = "emit")]
     only: Option<String>,
@@ -74,7 +74,7 @@ enum Engine {
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Stage {
+pub enum Stage {
     /// Each main and each compiled class, desugared and with its types inferred
     Core,
     /// Each method that runs, after optimisation
@@ -83,9 +83,14 @@ enum Stage {
     Clif,
     /// The same, as machine instructions
     Asm,
+    /// The mains as an ELF object file: only for `l42 jit --target TRIPLE -o FILE`
+    Obj,
 }
 
 pub fn main(Arguments { source, watch, engine, hot_after, common }: Arguments) -> Status {
+    if common.emit == Some(Stage::Obj) {
+        return refuse_object();
+    }
     if watch {
         return super::watch::main(&source.path);
     }
@@ -100,10 +105,14 @@ pub fn main(Arguments { source, watch, engine, hot_after, common }: Arguments) -
     execute(&source, options, &mut common.observer(), |report| common.finish(report))
 }
 
+pub fn refuse_object() -> Status {
+    super::refuse("an object file needs `l42 jit --target TRIPLE --emit obj -o FILE`".to_owned())
+}
+
 impl Common {
     pub fn options(&self) -> engine::Options {
         let emit = match self.emit {
-            None | Some(Stage::Core) => None,
+            None | Some(Stage::Core | Stage::Obj) => None,
             Some(Stage::Mir) => Some(Emit::Mir),
             Some(Stage::Clif) => Some(Emit::Clif),
             Some(Stage::Asm) => Some(Emit::Asm),

@@ -140,6 +140,7 @@ impl Engine {
             }
         });
         self.runtime.stop_eager_caches();
+        debug_assert!(result.is_err() || !self.has_compiled_late());
         self.running += start.elapsed();
         result
     }
@@ -209,6 +210,12 @@ impl Engine {
             functions,
             code_bytes: after.code_bytes - before.code_bytes,
         });
+    }
+
+    /// Whether a function was missing from the steps that were compiled ahead.
+    fn has_compiled_late(&self) -> bool {
+        let ahead: usize = self.steps.iter().map(|step| step.functions).sum();
+        self.mode == Mode::Ahead && self.jit.timings().full_functions > ahead
     }
 
     fn thrown(&self, Throw { kind, value, trace }: Throw) -> Thrown<Position> {

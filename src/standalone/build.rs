@@ -1,7 +1,7 @@
 //! Compiles the mains of a program instead of running them.
 
+use std::fs::File;
 use std::io;
-use std::path::Path;
 use std::sync::Arc;
 
 use l42_codegen::mir::FuncId;
@@ -77,7 +77,12 @@ impl Build {
 
 impl Built {
     /// Writes the executable of the program whose compiled top library is `top`.
-    pub fn write(self, path: &Path, top: &Lib, limits: &l42_runtime::Options) -> io::Result<()> {
+    pub fn write(
+        self,
+        file: &mut File,
+        top: &Lib,
+        limits: &l42_runtime::Options,
+    ) -> io::Result<()> {
         let Built { build: Build { mut lowering, mains, printers, next_unique }, code } = self;
         let mut log = lowering.classes.constants.log.take().unwrap_or_default();
         let recipe =
@@ -104,6 +109,6 @@ impl Built {
         store(top);
         let payload = Payload { tables, constants, code }.encode(store);
         let program = image::encode(&Lib::new(root), next_unique, Sources::Kept, &|_| false);
-        write_executable(path, &payload, &program)
+        write_executable(file, &payload, &program)
     }
 }

@@ -16,10 +16,9 @@ mod payload;
 mod run;
 mod wire;
 
-use std::fs::{File, OpenOptions};
+use std::fs::File;
 use std::io::{self, Write};
-use std::os::unix::fs::{FileExt, OpenOptionsExt};
-use std::path::Path;
+use std::os::unix::fs::FileExt;
 
 pub use build::{Build, Built};
 pub use run::Ending;
@@ -60,15 +59,8 @@ impl Appended {
     }
 }
 
-/// Writes an executable. A file that is in the way is replaced, even if it is running.
-fn write_executable(path: &Path, payload: &[u8], program: &[u8]) -> io::Result<()> {
-    let mut compiler = File::open(std::env::current_exe()?)?;
-    if path.symlink_metadata().is_ok_and(|metadata| metadata.is_file()) {
-        std::fs::remove_file(path)?;
-    }
-    let mut file =
-        OpenOptions::new().write(true).create(true).truncate(true).mode(0o777).open(path)?;
-    io::copy(&mut compiler, &mut file)?;
+fn write_executable(file: &mut File, payload: &[u8], program: &[u8]) -> io::Result<()> {
+    io::copy(&mut File::open(std::env::current_exe()?)?, file)?;
     let lengths = [payload, program].map(|part| (part.len() as u64).to_le_bytes());
     [payload, program, lengths.as_flattened(), &MARK]
         .iter()

@@ -20,8 +20,7 @@ impl Machine {
             return Err(unknown);
         }
         let found = isa::lookup_by_name(&format!("{architecture}-unknown-linux-gnu"));
-        let help = "build it with `--features l42-codegen/cross`";
-        found.map(Machine).map_err(|_| format!("this l42 has no {architecture} back end: {help}"))
+        Ok(Machine(found.expect("both back ends are built")))
     }
 
     /// The same architecture, with only the features that all its processors have.

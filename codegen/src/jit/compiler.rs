@@ -134,11 +134,16 @@ impl Compiler {
             ((&mut self.optimiser, &self.profile), (&self.full, &self.options));
         let functions = self.batch.run(roots, program, settings, &mut self.timings);
         eprint!("{}", std::mem::take(&mut self.batch.listing));
+        let callback =
+            |hole: &Symbol| if let Symbol::Callback(id) = *hole { Some(id) } else { None };
+        let callbacks: Vec<_> =
+            functions.iter().flat_map(|function| &function.holes).filter_map(callback).collect();
         for function in functions {
             let id = function.id;
             self.ready.insert(id, function);
             self.timed(|it| &mut it.compile, |it| it.install_ready(id));
         }
+        callbacks.into_iter().for_each(|id| self.prepare_for_rust(id));
     }
 
     pub fn adopt(&mut self, functions: Vec<Compiled>, chains: Vec<(Site, Site)>) {

@@ -54,6 +54,9 @@ fn optimised_code_behaves_like_quick_code() {
         }
         if seed % 4 == 0 {
             let program = Arc::new(support::Program(functions));
+            let checked = Options { verify: true, ..Options::default() };
+            let other = if cfg!(target_arch = "x86_64") { "aarch64" } else { "x86_64" };
+            Image::compile(program.clone(), &[main], &Machine::named(other).unwrap(), &checked);
             let image =
                 Image::compile(program, &[main], &Machine::host().baseline(), &Options::default());
             let jit = Jit::of_image(Image::decode(&image.encode()).unwrap());
