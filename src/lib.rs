@@ -1,25 +1,32 @@
-//! A native compiler and runtime for the language 42. `docs/architecture.md` maps the code.
+#![doc = include_str!("../docs/embedding.md")]
 
-pub mod cli;
-pub mod deployed;
-pub mod desugar;
-pub mod diagnostics;
-pub mod engine;
-pub mod expand;
-pub mod format;
-pub mod image;
-pub mod infer;
-pub mod library;
-pub mod lower;
-pub mod lsp;
-pub mod meta;
-pub mod names;
-pub mod paths;
-pub mod program;
-pub mod project;
-pub mod site;
-pub mod source;
-pub mod standalone;
-pub mod syntax;
-pub mod top;
-pub mod typing;
+mod cli;
+mod deployed;
+mod desugar;
+mod diagnostics;
+mod embed;
+mod engine;
+mod expand;
+mod format;
+mod image;
+mod infer;
+#[doc(hidden)]
+pub mod internal;
+mod library;
+mod lower;
+mod lsp;
+mod meta;
+mod names;
+mod paths;
+mod plugin;
+mod program;
+mod project;
+mod site;
+mod source;
+mod standalone;
+mod syntax;
+mod top;
+mod typing;
+
+pub use embed::{Call, Diagnostic, Location, Outcome, Project};
+pub use l42_runtime::plugin::Value;

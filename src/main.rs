@@ -7,5 +7,5 @@ use mimalloc::MiMalloc;
 static ALLOCATOR: Deferred<MiMalloc> = Deferred(MiMalloc);
 
 fn main() -> std::process::ExitCode {
-    l42::cli::main()
+    l42::internal::main()
 }

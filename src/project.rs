@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use crate::engine;
+use crate::engine::{self, Engine};
 use crate::image::cache::Cache;
 use crate::library::Lib;
 use crate::program::Program;
@@ -37,8 +37,9 @@ pub struct Report {
     pub timings: Vec<(&'static str, Duration)>,
     /// What was compiled ahead of each declaration.
     pub steps: Vec<engine::Step>,
-    /// The sizes of the stack and the heap.
-    pub limits: l42_runtime::Options,
+    pub settings: Settings,
+    /// Holds the heap and the machine code, which a process that is about to end need not free.
+    _engine: Engine,
 }
 
 impl Project {
@@ -82,13 +83,13 @@ impl Project {
         options.runtime.folder = self.folder.clone();
         options.runtime.stack_size = stack_size;
         options.runtime.heap_limit = Some(self.settings.max_memory_size as usize);
-        let limits = options.runtime.clone();
         engine::with_stack(stack_size, || {
             let start = Instant::now();
             let mut main_loop =
                 MainLoop::new(&mut self.libraries, &self.settings, options, observer);
             let result = main_loop.run(&self.top);
-            let engine = main_loop.engine();
+            let program = main_loop.program().clone();
+            let engine = main_loop.into_engine();
             let (mut timings, tests_failed) = (engine.timings(), engine.tests_failed());
             let checking =
                 start.elapsed().saturating_sub(timings.iter().map(|phase| phase.1).sum());
@@ -100,8 +101,9 @@ impl Project {
                 output: engine.take_output(),
                 timings,
                 steps: engine.steps().to_vec(),
-                limits,
-                program: main_loop.program().clone(),
+                settings: self.settings.clone(),
+                program,
+                _engine: engine,
             }
         })
     }

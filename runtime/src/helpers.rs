@@ -6,6 +6,7 @@ use crate::graph;
 use crate::natives::Operation;
 use crate::natives::words::{FromWord, IntoWord};
 use crate::object::Object;
+use crate::plugin::Method;
 use crate::throw::Result;
 use crate::values::double;
 use crate::values::list::List;
@@ -66,6 +67,13 @@ helpers! {
     SHOULD_FORK Hidden |cx| cx.should_fork();
     /// `environment, code, code`. Runs two branches, which leave their results in the environment.
     FORK_JOIN Writes throws |cx, environment: Word, first: Word, second: Word| cx.fork_join(environment, first, second)?;
+
+    /// `method`. Whether a plugin runs in place of the method's body.
+    PLUGIN_SERVES Writes |cx, method: &Method| cx.plugin_serves(method);
+    /// `method, index, word`. Sets the next argument of the thread's next plugin call.
+    PLUGIN_ARGUMENT Writes |cx, method: &Method, index: u32, word: Word| cx.plugin_argument(method, index as usize, word);
+    /// `method`. Calls the plugin that serves it.
+    PLUGIN_CALL Writes throws |cx, method: &Method| cx.plugin_call(method)?;
 
     /// A stand-in for a `fwd` value.
     NEW_PLACEHOLDER Hidden |cx| Placeholder::allocate(cx)?;

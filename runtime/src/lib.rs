@@ -21,6 +21,7 @@ mod os;
 mod output;
 mod parallel;
 pub mod platform;
+pub mod plugin;
 mod registry;
 mod runtime;
 mod threads;

@@ -12,6 +12,7 @@ use crate::object::{self, Object, flag};
 use crate::output::Output;
 use crate::parallel::Workers;
 use crate::platform;
+use crate::plugin::{self, Plugins};
 use crate::registry::Registry;
 use crate::threads::{Threads, lock};
 use crate::throw::Thrown;
@@ -41,6 +42,8 @@ pub struct Options {
     pub folder: PathBuf,
     /// The arguments that the program can ask for.
     pub arguments: Vec<String>,
+    /// Without any, every native method that is not `trusted:` runs its 42 body.
+    pub plugins: Option<Arc<dyn Plugins>>,
 }
 
 impl Default for Options {
@@ -55,6 +58,7 @@ impl Default for Options {
             capture_output: false,
             folder: PathBuf::from("."),
             arguments: Vec::new(),
+            plugins: None,
         }
     }
 }
@@ -80,6 +84,8 @@ pub struct Runtime {
     pub(crate) handles: Mutex<Vec<Object>>,
     pub(crate) output: Output,
     pub(crate) logs: Mutex<FxHashMap<String, String>>,
+    /// Why the last method that could have had a plugin had none.
+    pub(crate) unserved: Mutex<Option<String>>,
     pub(crate) failed_tests: AtomicUsize,
     pub(crate) exit_code: AtomicU8,
     pub(crate) collections: AtomicUsize,
@@ -97,7 +103,8 @@ pub struct Runtime {
 pub(crate) struct Statics {
     memory: Vec<Vec<Word>>,
     strings: FxHashMap<Box<str>, Word>,
-    sites: Vec<Arc<Site>>,
+    /// Sites and plugin methods.
+    descriptions: Vec<Arc<dyn Send + Sync>>,
     /// References, with the number of times that each is pinned.
     pub pinned: FxHashMap<Word, usize>,
     /// Addresses of words that hold references.
@@ -112,6 +119,13 @@ impl Statics {
         let object = Object(words.as_mut_ptr() as Word);
         self.memory.push(words);
         object
+    }
+
+    fn keep(&mut self, description: impl Send + Sync + 'static) -> Word {
+        let description = Arc::new(description);
+        let address = Arc::as_ptr(&description) as Word;
+        self.descriptions.push(description);
+        address
     }
 
     fn string(&mut self, text: &str) -> Word {
@@ -149,6 +163,7 @@ impl Runtime {
             handles: Mutex::default(),
             output: Output::new(options.capture_output),
             logs: Mutex::default(),
+            unserved: Mutex::default(),
             failed_tests: AtomicUsize::new(0),
             exit_code: AtomicU8::new(0),
             collections: AtomicUsize::new(0),
@@ -231,10 +246,17 @@ impl Runtime {
 
     /// The word that stands for `site` in a call of a native operation.
     pub fn site(&self, site: Site) -> Word {
-        let site = Arc::new(site);
-        let address = Arc::as_ptr(&site) as Word;
-        lock(&self.statics).sites.push(site);
-        address
+        lock(&self.statics).keep(site)
+    }
+
+    /// The word that stands for `method` in the helpers that call a plugin.
+    pub fn plugin_method(&self, method: plugin::Method) -> Word {
+        lock(&self.statics).keep(method)
+    }
+
+    /// Why no plugin ran, the last time that a native method fell back on its 42 body.
+    pub fn unserved(&self) -> Option<String> {
+        lock(&self.unserved).clone()
     }
 
     /// The status of a stack overflow.
@@ -248,6 +270,11 @@ impl Runtime {
 
     pub(crate) fn out_of_memory(&self) -> Thrown {
         Thrown(self.memory_message | status::LIMIT)
+    }
+
+    /// Adds `text` to the program's output.
+    pub fn print(&self, text: &str) {
+        self.output.write(&[text]);
     }
 
     /// Writes out all that the program has printed.

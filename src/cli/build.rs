@@ -38,7 +38,7 @@ enum Cpu {
 pub fn main(Arguments { source, output, cpu }: Arguments) -> Status {
     let machine = if cpu == Cpu::Native { Machine::host() } else { Machine::host().baseline() };
     compile(&source, &machine, &Options::default(), Some(&output), |built, top, report| {
-        save(&output, 0o777, |file| built.write(file, top, &report.limits))
+        save(&output, 0o777, |file| built.write(file, top, &report.settings))
     })
 }
 

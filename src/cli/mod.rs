@@ -131,6 +131,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run_command() -> Status {
+    crate::top::show_progress();
     match Arguments::parse().command {
         Command::New(arguments) => new::main(arguments),
         Command::Run(arguments) => run::main(arguments),

@@ -5,9 +5,22 @@ use std::path::{Path, PathBuf};
 /// The folder of a project that holds its deployed libraries.
 pub const LOCAL_FOLDER: &str = "localhost";
 
+/// The modules of `L42.is` that l42 does not embed, and downloads as the reference does.
+pub const PUBLISHED: [&str; 8] = [
+    "GitWriter",
+    "GuiBuilder",
+    "HttpRequest",
+    "JavaServer",
+    "Query",
+    "RawQuery",
+    "VoxelMap",
+    "WebIntegrated42Lib",
+];
+const PUBLISHED_AT: &str = "github.com/Language42/Language42.github.io/d027";
+
 #[derive(PartialEq, Eq, Debug)]
 pub enum Location {
-    /// A library of this name in [`LOCAL_FOLDER`], or else an embedded one.
+    /// A library of this name in [`LOCAL_FOLDER`], or else an embedded or [`PUBLISHED`] one.
     Named(String),
     /// A path, relative to [`LOCAL_FOLDER`] unless it is absolute, without `.L42`.
     File(String),
@@ -50,6 +63,17 @@ impl Location {
         }
     }
 
+    /// What to download, unless the project has the library.
+    pub fn url(&self) -> Option<String> {
+        match self {
+            Location::Remote { url, .. } => Some(url.clone()),
+            Location::Named(name) if PUBLISHED.contains(&name.as_str()) => {
+                Location::of(&format!("{PUBLISHED_AT}/{name}")).url()
+            }
+            _ => None,
+        }
+    }
+
     /// What a grant in `Setti.ngs` calls it.
     pub fn origin(&self) -> &str {
         match self {
@@ -69,10 +93,7 @@ mod tests {
     use super::Location;
 
     fn download(url: &str) -> String {
-        match Location::of(url) {
-            Location::Remote { url, .. } => url,
-            other => panic!("{url} is {other:?}"),
-        }
+        Location::of(url).url().unwrap()
     }
 
     #[test]
@@ -88,6 +109,12 @@ mod tests {
         for (url, path) in [("a/B", "a/B"), ("../B.L42", "../B"), ("file:///a/B.L42", "/a/B")] {
             assert_eq!(Location::of(url), Location::File(path.into()));
         }
+    }
+
+    #[test]
+    fn only_a_published_name_is_downloaded() {
+        assert!(download("L42.is/JavaServer").ends_with("github.io/HEAD/d027/JavaServer.L42"));
+        assert_eq!(Location::of("L42.is/Json").url(), None);
     }
 
     #[test]

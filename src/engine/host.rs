@@ -23,7 +23,7 @@ pub trait Compiler: Send + Sync {
 }
 
 /// A [`Compiler`], as the runtime's host.
-pub struct Bridge<C>(pub Arc<C>);
+pub struct Bridge<C>(pub C);
 
 impl<C: Compiler> Host for Bridge<C> {
     fn call(&self, operation: u32, arguments: Vec<HostValue>) -> Result<HostValue, HostFailure> {

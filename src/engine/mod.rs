@@ -8,7 +8,7 @@ mod host;
 mod interpreter;
 mod uncaught;
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, Weak};
 use std::time::{Duration, Instant};
 
 use l42_codegen::mir::{self, FuncId, Function, InterfaceId};
@@ -25,6 +25,7 @@ use crate::lower::sites::Position;
 use crate::meta::{self, Operator};
 use crate::names::{ClassName, Place, lock};
 use crate::paths::{self, Depth};
+use crate::plugin;
 use crate::program::Program;
 use interpreter::Interpreter;
 
@@ -33,6 +34,8 @@ pub struct Options {
     pub mode: Mode,
     pub jit: l42_codegen::Options,
     pub runtime: l42_runtime::Options,
+    /// The plugins that are Rust functions, by name.
+    pub functions: Vec<(String, plugin::Function)>,
 }
 
 /// When code is compiled.
@@ -103,7 +106,7 @@ impl Engine {
     pub fn new(program: Arc<Mutex<Program>>, options: Options) -> Engine {
         let running = Mutex::new((Place::TOP, ClassName::literal()));
         let shared = Arc::new(Shared { lowering: OnceLock::new(), program, running });
-        let runtime = Runtime::new(Arc::new(Bridge(shared.clone())), options.runtime);
+        let runtime = Runtime::new(Arc::new(Bridge(Arc::downgrade(&shared))), options.runtime);
         shared.lowering.get_or_init(|| Mutex::new(Lowering::new(runtime.clone())));
         let jit = Jit::new(shared.clone(), options.jit);
         let (steps, running, lowering_mains) = Default::default();
@@ -273,10 +276,12 @@ impl Source for Shared {
     }
 }
 
-impl Compiler for Shared {
+/// It is weak, since the lowering holds the runtime.
+impl Compiler for Weak<Shared> {
     fn with<T>(&self, task: impl FnOnce(&mut dyn Directory, &meta::Context) -> T) -> T {
-        self.lower_with(|lowering, program| {
-            let (here, name) = *lock(&self.running);
+        let shared = self.upgrade().expect("code runs only while its engine exists");
+        shared.lower_with(|lowering, program| {
+            let (here, name) = *lock(&shared.running);
             task(lowering, &meta::Context { program, here, name })
         })
     }

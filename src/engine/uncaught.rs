@@ -71,10 +71,16 @@ impl Uncaught {
         context.runtime().pin(value);
         let message = match witness.to_s(context, value) {
             Some(text) => context.text(text),
-            None if class == ClassId::VOID => String::new(),
+            None if class == ClassId::VOID => context.runtime().unserved().unwrap_or_default(),
             None => context.describe(value),
         };
         Uncaught { declaration, event, message, trace }
+    }
+
+    /// All but the trace.
+    pub fn summary(&self) -> String {
+        let Uncaught { declaration, event, message, .. } = self;
+        format!("{} ended with {event}\n{message}", wording::class(*declaration)).trim_end().into()
     }
 }
 
@@ -104,10 +110,7 @@ fn summarise<T: PartialEq>(trace: &[T], describe: impl Fn(&T) -> String) -> Vec<
 
 impl fmt::Display for Uncaught {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "error: {} ended with {}", wording::class(self.declaration), self.event)?;
-        if !self.message.is_empty() {
-            write!(f, "\n{}", self.message.trim_end())?;
-        }
+        write!(f, "error: {}", self.summary())?;
         self.trace.iter().try_for_each(|line| write!(f, "\n  {line}"))
     }
 }

@@ -35,6 +35,10 @@ impl Cache {
         Cache { folder: variable("L42_CACHE_DIR").or_else(|| Some(platform()?.join("l42"))) }
     }
 
+    pub fn in_folder(folder: PathBuf) -> Cache {
+        Cache { folder: Some(folder) }
+    }
+
     /// What was stored under `name` by this build of the compiler, on a CPU with these features.
     pub fn read(&self, name: &str) -> Option<Vec<u8>> {
         self.read_file(&built(name))

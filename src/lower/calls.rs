@@ -71,7 +71,9 @@ impl<'a> Body<'a> {
                     _ => self.invoke(callee, arguments),
                 }
             }
-            Implementation::Wrapped(Wrapper::ForkJoin, _) => self.invoke(callee, arguments),
+            Implementation::Wrapped(Wrapper::ForkJoin, _) | Implementation::Plugin(..) => {
+                self.invoke(callee, arguments)
+            }
             _ => return self.expand(callee, arguments, usage),
         };
         self.deliver(result?, usage)
@@ -89,7 +91,8 @@ impl<'a> Body<'a> {
             Implementation::Setter(field) => self.setter(*field, &arguments),
             Implementation::Runtime(operation) => self.native(callee, operation, arguments),
             Implementation::Compiler(operator) => self.hosted(callee, operator, arguments),
-            Implementation::Interface | Implementation::Foreign => self.fail(&callee.refusal()),
+            Implementation::Plugin(native, body) => self.plugin(callee, native, body, arguments),
+            Implementation::Interface => self.fail(&callee.refusal()),
         };
         self.deliver(result?, usage)
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use l42_runtime::natives::{Signature, Site};
-use l42_runtime::{Class, ClassId, Kind, Runtime, Word};
+use l42_runtime::{Class, ClassId, Kind, Runtime, Word, plugin};
 use rustc_hash::FxHashMap;
 
 use super::handles::{LibraryValue, OpaqueValue};
@@ -23,6 +23,7 @@ pub enum Constant {
     /// The site of an operation of the runtime: its class, and that of its result.
     Site(ClassId, ClassId),
     Operator(OperatorSite),
+    Plugin(plugin::Method),
     /// A literal, and the place for which it is written.
     Library(Lib, Place),
     /// What the factory of a kind of the compiler gives.
@@ -69,6 +70,7 @@ impl Constant {
             Constant::Operator(OperatorSite { class, number, kind, signature, .. }) => {
                 runtime.site(Site::hosted(*class, *number, *kind, Signature::parse(signature)?))
             }
+            Constant::Plugin(method) => runtime.plugin_method(method.clone()),
             Constant::Library(library, place) => {
                 runtime.constant_handle(Arc::new(LibraryValue::new(library.clone(), *place)))
             }

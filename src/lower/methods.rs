@@ -9,6 +9,7 @@ use super::classes::{Class, Classes, Ty};
 use crate::library::{Expr, ExprKind, Mdf, Method};
 use crate::meta::Operator;
 use crate::names::{Selector, Symbol};
+use crate::plugin::Declaration;
 use crate::program::Program;
 use crate::symbol;
 use crate::typing::Wrapper;
@@ -36,7 +37,7 @@ pub struct Callee {
     pub(super) asked: OnceLock<FuncId>,
     /// The function that fills the lazy cache.
     pub(super) filler: OnceLock<FuncId>,
-    /// The address that a hosted operation takes as its first word.
+    /// The address that a hosted operation or a plugin's helper takes as its first word.
     pub(super) site: OnceLock<u64>,
 }
 
@@ -50,8 +51,8 @@ pub enum Implementation {
     Setter(Symbol),
     Runtime(&'static Operation),
     Compiler(Operator),
-    /// Native code in another language.
-    Foreign,
+    /// A plugin, or else the body.
+    Plugin(Declaration<'static>, &'static Expr),
 }
 
 /// The most nodes that a body may have to be inlined while it is lowered.
@@ -64,11 +65,7 @@ impl Callee {
 
     /// Why a method that has no code here cannot run.
     pub fn refusal(&self) -> String {
-        let reason = match self.implementation {
-            Implementation::Foreign => "is native Java code, which l42 cannot run",
-            _ => "has no body",
-        };
-        format!("{}.{} {reason}", self.class.place(), self.selector())
+        format!("{}.{} has no body", self.class.place(), self.selector())
     }
 
     /// `this`, then the names of the parameters.
@@ -131,7 +128,7 @@ fn implementation(program: &Program, class: &Class, method: &'static Method) -> 
     match native::operation(program, class.place(), class.library(), method) {
         Ok(Some(Native::Runtime(operation))) => Implementation::Runtime(operation),
         Ok(Some(Native::Compiler(operator))) => Implementation::Compiler(operator),
-        Ok(Some(Native::Foreign)) => Implementation::Foreign,
+        Ok(Some(Native::Plugin(declaration))) => Implementation::Plugin(declaration, body),
         Ok(None) | Err(_) => Implementation::Code(body),
     }
 }

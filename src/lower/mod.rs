@@ -22,6 +22,7 @@ mod literals;
 pub mod methods;
 mod natives;
 mod numbers;
+pub mod plugins;
 pub mod records;
 pub mod sites;
 mod state;

@@ -11,7 +11,7 @@ mod set;
 
 use std::sync::Arc;
 
-pub use set::{Paths, minimize};
+pub use set::Paths;
 
 use crate::library::{Deps, Expr, ExprKind, Lib, Mdf, Throw};
 use crate::names::{ClassName, Names, OrderedMap, OrderedSet, Path, Place};

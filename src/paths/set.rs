@@ -8,7 +8,7 @@ use crate::names::{Names, Path};
 pub struct Paths(Vec<Vec<Names>>);
 
 /// Drops repeats, and each name that is nested in another.
-pub fn minimize(subtrees: impl IntoIterator<Item = Names>) -> Vec<Names> {
+fn minimize(subtrees: impl IntoIterator<Item = Names>) -> Vec<Names> {
     let all: crate::names::OrderedSet<Names> = subtrees.into_iter().collect();
     let is_root = |names: &Names| !(0..names.len()).any(|n| all.contains(&names.truncate(n)));
     all.iter().copied().filter(is_root).collect()

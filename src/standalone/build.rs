@@ -18,6 +18,7 @@ use crate::lower::Lowering;
 use crate::names::{ClassName, OrderedMap, Place};
 use crate::program::Program;
 use crate::source::Span;
+use crate::syntax::settings::Settings;
 use crate::top::{self, Failure, Observer};
 
 /// Watches the main loop, and lowers each main of type `Void`. It numbers classes and functions
@@ -77,12 +78,7 @@ impl Build {
 
 impl Built {
     /// Writes the executable of the program whose compiled top library is `top`.
-    pub fn write(
-        self,
-        file: &mut File,
-        top: &Lib,
-        limits: &l42_runtime::Options,
-    ) -> io::Result<()> {
+    pub fn write(self, file: &mut File, top: &Lib, settings: &Settings) -> io::Result<()> {
         let Built { build: Build { mut lowering, mains, printers, next_unique }, code } = self;
         let mut log = lowering.classes.constants.log.take().unwrap_or_default();
         let recipe =
@@ -93,8 +89,9 @@ impl Built {
             (position.is_users().then(|| Frame::of(&position)), caller.0)
         });
         let tables = Tables {
-            stack_size: limits.stack_size.unwrap_or_default() as u64,
-            heap_limit: limits.heap_limit.unwrap_or_default() as u64,
+            stack_size: settings.max_stack_size,
+            heap_limit: settings.max_memory_size,
+            plugins: settings.plugins.clone(),
             classes: places.zip(log.classes).collect(),
             mains,
             printers: printers.into_iter().collect(),

@@ -10,10 +10,12 @@ use crate::image::checksum;
 use crate::library::Lib;
 use crate::lower::constants::Constant;
 use crate::names::Place;
+use crate::plugin;
 
 pub struct Tables {
     pub stack_size: u64,
     pub heap_limit: u64,
+    pub plugins: plugin::Commands,
     /// From [`ClassId::FIRST_DEFINED`] on.
     pub classes: Vec<(Place, Option<Class>)>,
     /// Each declaration to run, and its function.
@@ -31,7 +33,7 @@ pub struct Payload {
     pub code: Image,
 }
 
-wire_structs! { Tables { stack_size, heap_limit, classes, mains, printers, sites } }
+wire_structs! { Tables { stack_size, heap_limit, plugins, classes, mains, printers, sites } }
 
 impl Payload {
     /// The libraries among the constants are left out, and given to `store` in order.
@@ -51,9 +53,10 @@ impl Payload {
                 Constant::Site(class, result) => (5u32, (class, result)).put(out),
                 Constant::Operator(site) => (6u32, site).put(out),
                 Constant::Initial(kind) => (7u32, kind).put(out),
+                Constant::Plugin(method) => (8u32, method).put(out),
                 Constant::Library(library, place) => {
                     store(&library);
-                    (8u32, place).put(out);
+                    (9u32, place).put(out);
                 }
             }
         }
@@ -79,6 +82,7 @@ impl Payload {
                 5 => Constant::Site(Wire::take(rest)?, Wire::take(rest)?),
                 6 => Constant::Operator(Wire::take(rest)?),
                 7 => Constant::Initial(Wire::take(rest)?),
+                8 => Constant::Plugin(Wire::take(rest)?),
                 _ => Constant::Library(load(), Wire::take(rest)?),
             };
             constants.push((word, constant));

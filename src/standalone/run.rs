@@ -15,6 +15,7 @@ use crate::library::{Lib, Library};
 use crate::lower::constants::Constant;
 use crate::meta::{self, Operator};
 use crate::names::{ClassName, Place, lock};
+use crate::plugin::Plugins;
 use crate::program::Program;
 use crate::source::Span;
 
@@ -50,6 +51,7 @@ struct Numbers {
 struct Executable {
     stored: Arc<Stored>,
     runtime: Arc<Runtime>,
+    plugins: Arc<Plugins>,
     jit: Jit,
     tables: Tables,
 }
@@ -79,8 +81,10 @@ impl Appended {
             (Some(tables.stack_size as usize), Some(tables.heap_limit as usize));
         let arguments =
             std::env::args_os().skip(1).map(|text| text.to_string_lossy().into()).collect();
-        let options =
+        let mut options =
             l42_runtime::Options { stack_size, heap_limit, arguments, ..Default::default() };
+        let plugins = Plugins::new(&options.folder, tables.plugins.clone(), Vec::new());
+        options.plugins = Some(plugins.clone());
         let runtime = Runtime::new(Arc::new(Bridge(stored.clone())), options);
         let mut numbers = Numbers { runtime: Arc::downgrade(&runtime), ..Numbers::default() };
         numbers
@@ -102,7 +106,7 @@ impl Appended {
         }
         code.replace_constants(|old| words[&old]);
         *lock(&stored.0) = State { image: Some(image), numbers, ..State::default() };
-        Some(Executable { stored, runtime, jit: Jit::of_image(code), tables })
+        Some(Executable { stored, runtime, plugins, jit: Jit::of_image(code), tables })
     }
 }
 
@@ -124,6 +128,7 @@ impl Executable {
             self.runtime.stop_eager_caches();
             result
         });
+        self.plugins.stop();
         self.runtime.flush();
         result.map_or_else(Ending::Uncaught, |()| Ending::Finished {
             tests_failed: self.runtime.tests_failed(),
@@ -155,7 +160,7 @@ impl Witness<&Frame> for Executable {
     }
 }
 
-impl Compiler for Stored {
+impl Compiler for Arc<Stored> {
     fn with<T>(&self, task: impl FnOnce(&mut dyn Directory, &meta::Context) -> T) -> T {
         let State { image, program, running, numbers } = &mut *lock(&self.0);
         let program = program.get_or_insert_with(|| {

@@ -1,6 +1,7 @@
 //! A plain binary form for the parts of a payload.
 
 use l42_codegen::mir::FuncId;
+use l42_runtime::plugin::{Form, Method};
 use l42_runtime::{Class, ClassId, Field, Kind, Shape};
 
 use crate::engine::Frame;
@@ -37,6 +38,7 @@ wire_structs! {
     ClassName { text, unique }
     Frame { location, method }
     OperatorSite { class, number, kind, name, signature }
+    Method { plugin, options, code, name, parameters, result, result_path, exception }
 }
 
 /// The shapes that hold no class.
@@ -156,6 +158,32 @@ impl Wire for Shape {
         let index = u32::take(bytes)?;
         let optional = || Shape::Opt(ClassId(index - SHAPES.len() as u32));
         Some(SHAPES.get(index as usize).copied().unwrap_or_else(optional))
+    }
+}
+
+/// The forms that hold no other.
+const FORMS: [Form; 8] = {
+    use Form::*;
+    [Void, Bool, Int, Long, Double, Number, String, Other]
+};
+
+impl Wire for Form {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        (FORMS.iter().take_while(|&form| form != self).count() as u32).put(bytes);
+        match self {
+            Form::Optional(element) => (None::<ClassId>, Form::clone(element)).put(bytes),
+            Form::List(class, element) => (Some(*class), Form::clone(element)).put(bytes),
+            _ => {}
+        }
+    }
+
+    fn take(bytes: &mut &[u8]) -> Option<Form> {
+        FORMS.get(u32::take(bytes)? as usize).cloned().or_else(|| {
+            Some(match Wire::take(bytes)? {
+                (None, element) => Form::Optional(Box::new(element)),
+                (Some(class), element) => Form::List(class, Box::new(element)),
+            })
+        })
     }
 }
 

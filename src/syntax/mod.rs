@@ -25,6 +25,6 @@ pub use lexer::{tokens_in, tokens_of};
 pub use load::{
     LoadError, decode_file, load, load_main, load_text, parse, parse_core, read, register,
 };
-pub use name::{Name, parse_name};
+pub use name::parse_name;
 pub use parser::parse_enclosed_file;
 pub use sources::{Embedded, Folder, Sources, file_url};

@@ -1,20 +1,23 @@
-//! `Setti.ngs`: a project's memory sizes, and the code to which each main may make `#$` calls.
+//! `Setti.ngs`: a project's memory sizes, the code to which each main may make `#$` calls, and the
+//! commands of its plugins.
 //!
 //! ```text
 //! maxStackSize = 512M
 //! Main = [L42.is/FileSystem] [This]
+//! plugin stats = "python3" "stats.py"
 //! ```
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, is_name_byte};
 use super::load::{LoadError, read, unreadable};
 use super::sources::Sources;
 use super::{characters, name};
 use crate::diagnostics::{Diagnostic, Result, nearest};
 use crate::names::{Names, OrderedMap, Path};
+use crate::plugin;
 use crate::source::Span;
 
 const FILE: &str = "Setti.ngs";
-const SIZES: [&str; 3] = ["maxStackSize", "initialMemorySize", "maxMemorySize"];
+const KEYS: [&str; 4] = ["maxStackSize", "initialMemorySize", "maxMemorySize", "plugin"];
 
 /// Sizes are in bytes.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +25,7 @@ pub struct Settings {
     pub max_stack_size: u64,
     pub initial_memory_size: u64,
     pub max_memory_size: u64,
+    pub plugins: plugin::Commands,
     permissions: OrderedMap<Names, Vec<String>>,
 }
 
@@ -31,6 +35,7 @@ impl Default for Settings {
             max_stack_size: 128 << 20,
             initial_memory_size: 256 << 20,
             max_memory_size: 2 << 30,
+            plugins: Vec::new(),
             permissions: OrderedMap::default(),
         }
     }
@@ -56,14 +61,16 @@ impl Settings {
 
 fn parse(mut cursor: Cursor<'_>) -> Result<Settings> {
     let mut settings = Settings::default();
-    let mut seen = OrderedMap::<&str, Span>::default();
+    let mut seen = OrderedMap::<String, Span>::default();
     while skip_trivia(&mut cursor)? {
         let start = cursor.at;
         let Some(key) = cursor.take_path().or_else(|| cursor.take_variable()) else {
             return Err(expected(&mut cursor, "a setting, such as `Main = [L42.is/FileSystem]`"));
         };
+        let plugin = (key == "plugin").then(|| plugin_name(&mut cursor)).transpose()?;
+        let key = &*plugin.map_or(key.to_owned(), |name| format!("plugin {name}"));
         let span = cursor.span_since(start);
-        if let Some(first) = seen.insert(key, span) {
+        if let Some(first) = seen.insert(key.to_owned(), span) {
             let error = Diagnostic::new(span, format!("`{key}` is set twice"));
             return Err(error.label(first, "first here"));
         }
@@ -78,6 +85,9 @@ fn parse(mut cursor: Cursor<'_>) -> Result<Settings> {
                 settings.initial_memory_size = size(&mut cursor, "100M", "65536G")?
             }
             "maxMemorySize" => settings.max_memory_size = size(&mut cursor, "100M", "65536G")?,
+            _ if let Some(name) = plugin => {
+                settings.plugins.push((name.to_owned(), command(&mut cursor)?))
+            }
             _ => drop(settings.permissions.insert(main_name(key, span)?, urls(&mut cursor)?)),
         }
     }
@@ -106,7 +116,7 @@ fn expected(cursor: &mut Cursor<'_>, wanted: &str) -> Diagnostic {
 
 fn main_name(key: &str, span: Span) -> Result<Names> {
     let is_path = Cursor::new(span.file, key, 0..key.len()).take_path().is_some();
-    let similar = nearest(key, SIZES.into_iter());
+    let similar = nearest(key, KEYS.into_iter());
     if let (true, Ok(Path::Unresolved(names))) = (is_path, name::path(key, span)) {
         return Ok(names);
     }
@@ -114,7 +124,7 @@ fn main_name(key: &str, span: Span) -> Result<Names> {
         Diagnostic::new(span, format!("`{key}` is neither a setting nor the name of a main"));
     Err(match similar {
         Some(name) => error.help(format!("did you mean `{name}`?")),
-        None => error.note(format!("the settings are `{}`", SIZES.join("`, `"))),
+        None => error.note(format!("the settings are `{}`", KEYS.join("`, `"))),
     })
 }
 
@@ -131,6 +141,32 @@ fn urls(cursor: &mut Cursor<'_>) -> Result<Vec<String>> {
         ));
     }
     Ok(urls)
+}
+
+fn plugin_name<'a>(cursor: &mut Cursor<'a>) -> Result<&'a str> {
+    skip_trivia(cursor)?;
+    let take = |cursor: &mut Cursor<'a>| {
+        Some(cursor.take_while(is_name_byte)).filter(|name| plugin::is_plugin_name(name))
+    };
+    cursor.attempt(take).ok_or_else(|| expected(cursor, "the name of a plugin after `plugin`"))
+}
+
+/// One or more strings. They have no escapes.
+fn command(cursor: &mut Cursor<'_>) -> Result<Vec<String>> {
+    let mut words = Vec::new();
+    while cursor.take("\"") {
+        words.push(cursor.take_while(|byte| !matches!(byte, b'"' | b'\n')).to_owned());
+        if !cursor.take("\"") {
+            let string = cursor.span_since(cursor.at - words[words.len() - 1].len() - 1);
+            return Err(Diagnostic::new(string, "this string has no closing `\"` on its line"));
+        }
+        skip_trivia(cursor)?;
+    }
+    if words.is_empty() {
+        let wanted = r#"a command with each word in quotes, such as `"python3" "stats.py"`"#;
+        return Err(expected(cursor, wanted));
+    }
+    Ok(words)
 }
 
 fn size(cursor: &mut Cursor<'_>, least: &str, most: &str) -> Result<u64> {

@@ -26,6 +26,7 @@ use self::flag_typed::{Untyped, untrusted_classes};
 pub use self::init::init;
 use self::open::Opened;
 use self::progress::Progress;
+pub use self::progress::show_progress;
 use self::reuse::Libraries;
 use crate::diagnostics::Diagnostic;
 use crate::engine::{self, Engine, Uncaught};
@@ -33,6 +34,7 @@ use crate::infer::{self, Solver};
 use crate::library::rewrite::relocate;
 use crate::library::{Expr, Lib, Library};
 use crate::names::{ClassName, Place, lock};
+use crate::plugin::Plugins;
 use crate::program::Program;
 use crate::source::Span;
 use crate::syntax::LoadError;
@@ -90,6 +92,7 @@ impl Observer for () {}
 pub struct MainLoop<'a> {
     program: Arc<Mutex<Program>>,
     engine: Engine,
+    plugins: Arc<Plugins>,
     libraries: &'a mut Libraries,
     settings: &'a Settings,
     observer: &'a mut dyn Observer,
@@ -102,17 +105,30 @@ impl<'a> MainLoop<'a> {
     pub fn new(
         libraries: &'a mut Libraries,
         settings: &'a Settings,
-        options: engine::Options,
+        mut options: engine::Options,
         observer: &'a mut dyn Observer,
     ) -> Self {
         let folder = libraries.root().map(std::path::Path::to_owned).unwrap_or_default();
+        let functions = std::mem::take(&mut options.functions);
+        let plugins = Plugins::new(&options.runtime.folder, settings.plugins.clone(), functions);
+        options.runtime.plugins = Some(plugins.clone());
         let program = Arc::new(Mutex::new(Program::in_folder(folder)));
         let engine = Engine::new(program.clone(), options);
         if let Some(code) = libraries.cache().read(CODE) {
             engine.jit().import_code(code);
         }
         let (solver, opened, progress) = Default::default();
-        MainLoop { program, engine, libraries, settings, observer, solver, opened, progress }
+        MainLoop {
+            program,
+            engine,
+            plugins,
+            libraries,
+            settings,
+            observer,
+            solver,
+            opened,
+            progress,
+        }
     }
 
     /// Compiles, and so runs, the top library `top`, whose paths [`init`] has resolved.
@@ -123,6 +139,7 @@ impl<'a> MainLoop<'a> {
             _ => Err(Diagnostic::new(top.span, "a program must be a library").into()),
         };
         self.progress.erase();
+        self.plugins.stop();
         self.engine.flush();
         let result = result.and_then(|library| {
             self.observer.finished(&lock(&self.program))?;
@@ -140,8 +157,8 @@ impl<'a> MainLoop<'a> {
         &self.program
     }
 
-    pub fn engine(&mut self) -> &mut Engine {
-        &mut self.engine
+    pub fn into_engine(self) -> Engine {
+        self.engine
     }
 
     /// Compiles `name = value` in the library at `here`, and types what it makes typable.

@@ -1,6 +1,8 @@
-//! A line that says what a slow compilation is doing. Only a terminal shows it.
+//! A line that says what a slow compilation is doing. Only the command shows it, and only on a
+//! terminal.
 
 use std::io::IsTerminal;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 
@@ -14,12 +16,23 @@ const REFRESH: Duration = Duration::from_millis(50);
 /// A line that wraps cannot be erased.
 const LONGEST: usize = 72;
 
+static IS_WANTED: AtomicBool = AtomicBool::new(false);
+
+/// Lets this process write progress to its terminal.
+pub fn show_progress() {
+    IS_WANTED.store(true, Relaxed);
+}
+
+fn is_shown() -> bool {
+    IS_WANTED.load(Relaxed) && std::io::stderr().is_terminal()
+}
+
 /// Text on standard error, which is erased when this is dropped.
 pub struct Line;
 
 impl Line {
     pub fn show(text: &str) -> Option<Line> {
-        std::io::stderr().is_terminal().then(|| {
+        is_shown().then(|| {
             show_status(&format!("{text:.LONGEST$}..."));
             Line
         })
@@ -44,7 +57,7 @@ struct State {
 
 impl Default for Progress {
     fn default() -> Progress {
-        Progress(std::io::stderr().is_terminal().then(|| {
+        Progress(is_shown().then(|| {
             let state = State { due: Instant::now() + PATIENCE, compiling: None, line: None };
             let state = Arc::new(Mutex::new(state));
             let watched = Arc::downgrade(&state);

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::Failure;
 use super::embedded::Stdlib;
 use super::progress::Line;
-use crate::deployed::location::{LOCAL_FOLDER, Location, local_file};
+use crate::deployed::location::{LOCAL_FOLDER, Location, PUBLISHED, local_file};
 use crate::deployed::{self, Refusal, download};
 use crate::diagnostics::{Diagnostic, nearest};
 use crate::image::cache::Cache;
@@ -51,18 +51,20 @@ impl Libraries {
         if let Some(image) = self.loaded.get(origin).filter(|_| !anew) {
             return Ok(image.clone());
         }
-        let bytes = match &location {
+        let local = match &location {
             Location::Named(name) | Location::File(name) => self.read_local(name)?,
-            Location::Remote { url, .. } => Some(self.download(url, anew)?),
+            Location::Remote { .. } => None,
         };
-        let image = match bytes {
-            Some(bytes) => self.deployed(&bytes, origin, span).inspect(|_| {
-                if let Location::Remote { url, .. } = &location {
-                    self.cache.write_download(hash(url), &bytes);
-                }
-            })?,
-            None if self.stdlib.names().any(|name| name == origin) => self.embedded(origin)?,
-            None => return Err(self.unknown(url, origin, span).into()),
+        let image = match (local, location.url()) {
+            (Some(bytes), _) => self.deployed(&bytes, origin, span)?,
+            (None, Some(url)) => {
+                let bytes = self.download(&url, anew)?;
+                let image = self.deployed(&bytes, origin, span)?;
+                self.cache.write_download(hash(&url), &bytes);
+                image
+            }
+            _ if self.stdlib.names().any(|name| name == origin) => self.embedded(origin)?,
+            _ => return Err(self.unknown(url, origin, span).into()),
         };
         self.loaded.insert(origin.to_owned(), image.clone());
         Ok(image)
@@ -125,7 +127,7 @@ impl Libraries {
     fn unknown(&self, url: &str, name: &str, span: Span) -> Diagnostic {
         let error = Diagnostic::new(span, format!("there is no library `{url}`"))
             .note(format!("the project has no file `{LOCAL_FOLDER}/{name}.L42`"));
-        match nearest(name, self.stdlib.names()) {
+        match nearest(name, self.stdlib.names().chain(PUBLISHED)) {
             Some(similar) => error.help(format!("did you mean `L42.is/{similar}`?")),
             None => {
                 let names: Vec<_> = self.stdlib.names().map(|name| format!("`{name}`")).collect();

@@ -22,11 +22,6 @@ pub fn check_class(program: &Program, class: &Class) -> Result<(), Vec<Diagnosti
     all_clear(errors.collect())
 }
 
-/// `p |- MH1 <= MH2`, for headers written in the libraries at the given places.
-pub fn header_is_subtype(program: &Program, sub: (Place, &Header), sup: (Place, &Header)) -> bool {
-    refinement_fault(program, sub, sup).is_none()
-}
-
 /// The interfaces that `class` implements, as far as they exist.
 pub fn interfaces(program: &Program, class: &Class) -> impl Iterator<Item = Arc<Class>> {
     class.library.implements.iter().filter_map(|ty| program.class(class.place.resolve(ty.path)))

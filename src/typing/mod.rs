@@ -24,7 +24,7 @@ pub mod wording;
 
 pub use caches::{Wrapper, check_cache};
 pub use capsules::check_capsule_uses;
-pub use classes::{check_class, header_is_subtype};
+pub use classes::check_class;
 pub use effects::{check_bridges, is_bridge};
 pub use fork_join::shared_fork_fields;
 pub use path_errors::{missing_class, unknown_method, wrong_return};

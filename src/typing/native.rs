@@ -12,9 +12,10 @@ use l42_runtime::natives::{self, Modifier, NativeClass, NativeType, Operation};
 use super::caches::{Wrapper, check_cache};
 use super::wording;
 use crate::diagnostics::{Diagnostic, Result};
-use crate::library::{ExprKind, Header, Library, Mdf, Method, Type};
+use crate::library::{Header, Library, Mdf, Method, Type};
 use crate::meta::{self, Operator, Sort};
 use crate::names::{Path, Place};
+use crate::plugin::Declaration;
 use crate::program::{Class, Program};
 
 /// Marks `==`, `!=` or `readEquality` of a class with one object as a test for that object. The
@@ -22,11 +23,10 @@ use crate::program::{Class, Program};
 pub const SAME_CASE: &str = "trusted:sameCase";
 
 /// What implements a native method.
-pub enum Native {
+pub enum Native<'a> {
     Runtime(&'static Operation),
     Compiler(Operator),
-    /// Code in another language, with no 42 body to fall back on.
-    Foreign,
+    Plugin(Declaration<'a>),
 }
 
 struct Rules<'a> {
@@ -53,12 +53,12 @@ pub fn check_natives(program: &Program, class: &Class, strict: bool) -> Result<(
 }
 
 /// What runs in place of the body of `method`, a method of the class at `place`.
-pub fn operation(
+pub fn operation<'a>(
     program: &Program,
     place: Place,
     library: &Library,
-    method: &Method,
-) -> Result<Option<Native>> {
+    method: &'a Method,
+) -> Result<Option<Native<'a>>> {
     Rules { program, place, library, strict: true }.operation(method)
 }
 
@@ -112,12 +112,11 @@ impl Rules<'_> {
         Ok(())
     }
 
-    fn operation(&self, method: &Method) -> Result<Option<Native>> {
+    fn operation<'m>(&self, method: &'m Method) -> Result<Option<Native<'m>>> {
         let replaces_body = |text: &&str| Wrapper::of(method).is_none() && *text != SAME_CASE;
         let Some(text) = method.native.as_deref().filter(replaces_body) else { return Ok(None) };
         let Some(name) = text.trim().strip_prefix("trusted:") else {
-            return check_foreign(method)
-                .map(|()| lacks_fallback(method).then_some(Native::Foreign));
+            return check_plugin(method, text).map(|declaration| Some(Native::Plugin(declaration)));
         };
         let (header, kind) = (&method.header, self.kind()?);
         let (native, fault) = if let Some(operation) = kind.and_then(|k| natives::find(k, name)) {
@@ -209,23 +208,18 @@ fn check_factory(kind: Kind, factory: &Method) -> Result<()> {
         .help(format!("give it no parameters, and make its result `{mdf}`")))
 }
 
-/// Code in another language sees only immutable values.
-fn check_foreign(method: &Method) -> Result<()> {
-    let header = &method.header;
+/// A plugin sees only immutable values.
+fn check_plugin<'a>(method: &Method, text: &'a str) -> Result<Declaration<'a>> {
+    let (header, name) = (&method.header, wording::method(method.header.selector));
+    let declaration = Declaration::parse(text).map_err(|fault| {
+        Diagnostic::new(method.span, format!("in the `native` part of {name}, {fault}"))
+            .help("write `native{plugin{}}`, or `native{plugin{options}{code}}`")
+    })?;
     let is_immutable = header.parameters.iter().all(|ty| ty.mdf == Mdf::Imm);
     if is_immutable && matches!(header.receiver, Mdf::Imm | Mdf::Class) {
-        return Ok(());
+        return Ok(declaration);
     }
-    let name = wording::method(header.selector);
     Err(Diagnostic::new(method.span, format!("{name} is native, so it can take only `imm` values")))
-}
-
-/// R-USING-OUT runs the body where no plugin applies, but `error void` only fills its place.
-fn lacks_fallback(method: &Method) -> bool {
-    method.body.as_deref().is_none_or(|body| match &body.kind {
-        ExprKind::Throw(_, value) => matches!(value.kind, ExprKind::Void),
-        _ => false,
-    })
 }
 
 fn mdf_of(modifier: Modifier) -> Mdf {

@@ -2,7 +2,9 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::TcpListener;
-use std::thread;
+use std::path::Path;
+use std::process::Command;
+use std::{fs, thread};
 
 use crate::support::{Project, Run, TOWEL};
 
@@ -118,4 +120,49 @@ fn a_download_happens_once_and_never_offline() {
 #[test]
 fn a_failed_download_gives_the_status() {
     tax_from(&serve_once("404 Not Found", b"")).l42(&["run"]).fails(2, "status 404");
+}
+
+/// A copy of `examples/deploy`.
+fn example() -> Project {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/deploy");
+    let files = ["library/This.L42", "library/Setti.ngs", "application/This.L42"];
+    let copy = |project: Project, name| project.with(name, fs::read(source.join(name)).unwrap());
+    files.into_iter().fold(Project::empty(), copy)
+}
+
+const DEPLOYED: &str = "application/localhost/Temperature.L42";
+const FORECAST: &str = "-40 C is -40 F: freezing\n20 C is 68 F: mild\n37 C is 493/5 F: hot\n";
+
+#[test]
+fn the_example_deploys_a_module_that_a_second_project_uses() {
+    let project = example();
+    project.l42(&["run", "application"]).fails(3, "there is no library `Temperature`");
+    project.l42(&["run", "library"]).prints(&format!("Deployed ../{DEPLOYED}\n"));
+    fs::remove_dir_all(project.path("library")).unwrap();
+    project.l42(&["run", "application"]).prints(FORECAST);
+}
+
+#[test]
+fn a_deployment_that_is_killed_midway_leaves_the_old_file_whole() {
+    let project = example().cached_in("cache");
+    assert_eq!(project.l42(&["run", "library"]).code, 0);
+    let old = fs::read(project.path(DEPLOYED)).unwrap();
+    let source = fs::read_to_string(project.path("library/This.L42")).unwrap();
+    let project = project.with("library/This.L42", source.replace("mild", "fair"));
+
+    // The system kills a process whose file grows past this limit, of 512 or 1,024 bytes.
+    let script =
+        format!("ulimit -c 0; ulimit -f 1; exec '{}' run library", env!("CARGO_BIN_EXE_l42"));
+    let mut limited = Command::new("sh");
+    limited.args(["-c", &script]).current_dir(project.path("."));
+    let status = limited.env("L42_CACHE_DIR", project.path("cache")).output().unwrap().status;
+    assert_eq!(status.code(), None);
+    let files = fs::read_dir(project.path("application/localhost")).unwrap();
+    let sizes: Vec<_> = files.map(|file| file.unwrap().metadata().unwrap().len()).collect();
+    assert!(sizes.contains(&512) || sizes.contains(&1024), "no half-written draft in {sizes:?}");
+    assert_eq!(fs::read(project.path(DEPLOYED)).unwrap(), old);
+    project.l42(&["run", "application"]).prints(FORECAST);
+
+    assert_eq!(project.l42(&["run", "library"]).code, 0);
+    project.l42(&["run", "application"]).prints(&FORECAST.replace("mild", "fair"));
 }

@@ -5,6 +5,8 @@ mod deploy;
 mod expand;
 mod manual;
 mod paths;
+mod plugins;
+mod published;
 mod run;
 mod support;
 mod tools;

@@ -4,7 +4,9 @@
 //! `cargo test --test external`.
 
 mod chromium;
+mod java;
 mod neovim;
+mod plugins;
 #[allow(dead_code, reason = "it is shared with the tests of the commands")]
 #[path = "../commands/support.rs"]
 mod support;

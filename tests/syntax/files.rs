@@ -1,9 +1,9 @@
 //! Projects on disk: encodings, `...` and `Setti.ngs`.
 
-use l42::diagnostics::{Format, render};
-use l42::names::{ClassName, Names};
-use l42::syntax::settings::Settings;
-use l42::syntax::{Folder, LoadError, load};
+use l42::internal::diagnostics::{Format, render};
+use l42::internal::names::{ClassName, Names};
+use l42::internal::syntax::settings::Settings;
+use l42::internal::syntax::{Folder, LoadError, load};
 
 use crate::{shape, snapshot};
 

@@ -1,8 +1,10 @@
 //! Each limit accepts what is within it, and refuses the rest with one error.
 
-use l42::engine::with_stack;
-use l42::syntax::limits::{MAX_DEPTH, MAX_ERRORS, MAX_FILE_SIZE, MAX_LITERAL_SIZE, MAX_PARAMETERS};
-use l42::syntax::load_text;
+use l42::internal::engine::with_stack;
+use l42::internal::syntax::limits::{
+    MAX_DEPTH, MAX_ERRORS, MAX_FILE_SIZE, MAX_LITERAL_SIZE, MAX_PARAMETERS,
+};
+use l42::internal::syntax::load_text;
 
 use crate::files::loaded;
 

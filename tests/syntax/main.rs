@@ -5,10 +5,10 @@ mod limits;
 mod shape;
 mod snapshot;
 
-use l42::diagnostics::{Format, render};
-use l42::format::format;
-use l42::library::print;
-use l42::syntax::{load_text, parse, parse_core, parse_name, register};
+use l42::internal::diagnostics::{Format, render};
+use l42::internal::format::format;
+use l42::internal::library::print;
+use l42::internal::syntax::{load_text, parse, parse_core, parse_name, register};
 
 /// The shape of the program, or its errors.
 fn outcome(source: &str) -> String {

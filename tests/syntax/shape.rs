@@ -1,8 +1,8 @@
 //! A FULL tree as text that shows how it is grouped: `«..»` around each compound expression, and
 //! `;` between the parts of a block.
 
-use l42::library::{Docs, Mdf, print};
-use l42::syntax::full::*;
+use l42::internal::library::{Docs, Mdf, print};
+use l42::internal::syntax::full::*;
 
 /// The inside of a library, a line for each member.
 pub fn members(library: &Expr) -> String {

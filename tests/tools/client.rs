@@ -35,7 +35,7 @@ impl Client {
     }
 
     pub fn uri(&self, name: &str) -> String {
-        l42::syntax::file_url(&self.folder.path().canonicalize().unwrap().join(name))
+        l42::internal::syntax::file_url(&self.folder.path().canonicalize().unwrap().join(name))
     }
 
     pub fn notify(&mut self, method: &str, parameters: Value) {

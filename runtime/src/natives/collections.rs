@@ -3,6 +3,7 @@
 use super::{Call, table};
 use crate::abi::{ClassId, PAYLOAD, Word};
 use crate::class::{Presence, Shape};
+use crate::context::Context;
 use crate::object::Object;
 use crate::throw::{Result, Thrown};
 use crate::values::list::List;
@@ -74,7 +75,7 @@ table! { pub OPT:
         if object.is_some_and(|object| object.class() == ClassId::PLACEHOLDER) {
             return Err(call.fail(0, "Optional value can not be initialized with a fwd"));
         }
-        present(call, shape, word)?
+        call.present(shape, word)?
     };
     "isPresent" "read() -> Bool" Pure |_, opt: Word| opt != 0;
     "get" "read() -> read Gen1" Pure throws |call, opt: Word| unwrap(call, opt)?;
@@ -134,18 +135,20 @@ fn value(call: Call, map: Map, index: i32) -> Result<Word> {
 fn look_up(call: Call, map: Map, key: Word) -> Result<Word> {
     let found = map.find(&call, key).zip(map.value);
     found.map_or(Ok(0), |(position, shape)| {
-        present(call, shape, map.value_at(position).load(Acquire))
+        call.present(shape, map.value_at(position).load(Acquire))
     })
 }
 
-/// The full `Opt` of `word`.
-#[inline]
-fn present(call: Call, shape: Shape, word: Word) -> Result<Word> {
-    Ok(match shape.presence() {
-        Presence::Itself => word,
-        Presence::Tagged => 2 * word + 1,
-        Presence::Cell(class) => call.wrap(class, word)?.0,
-    })
+impl Context {
+    /// The full `Opt` of `word`.
+    #[inline]
+    pub(crate) fn present(&self, shape: Shape, word: Word) -> Result<Word> {
+        Ok(match shape.presence() {
+            Presence::Itself => word,
+            Presence::Tagged => 2 * word + 1,
+            Presence::Cell(class) => self.wrap(class, word)?.0,
+        })
+    }
 }
 
 fn unwrap(call: Call, opt: Word) -> Result<Word> {

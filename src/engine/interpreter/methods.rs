@@ -1,15 +1,16 @@
 //! What a call does: run a body, touch the state, consult a cache or call a native operation.
 
 use l42_runtime::abi::PAYLOAD;
+use l42_runtime::plugin::Form;
 use l42_runtime::{ClassId, Kind, Outcome, Word, helpers, natives};
 
 use super::{Abrupt, Interpreter, Result, Scope, Value};
 use crate::library::{Expr, ExprKind, Mdf, Throw};
-use crate::lower::FWD_IN_OPTIONAL;
 use crate::lower::classes::Class;
 use crate::lower::handles::OpaqueValue;
 use crate::lower::methods::{Callee, Implementation};
 use crate::lower::records::{Record, Slot, Storage};
+use crate::lower::{FWD_IN_OPTIONAL, plugins};
 use crate::meta;
 use crate::names::{Selector, Symbol};
 use crate::typing::Wrapper;
@@ -43,9 +44,14 @@ impl Interpreter<'_> {
                 let site = self.shared.lowering().hosted_site(callee, operator);
                 self.native(callee, site, arguments, |words| self.context.invoke_hosted(words))
             }
-            Implementation::Interface | Implementation::Foreign => {
-                Err(self.limit(&callee.refusal()))
+            Implementation::Plugin(declaration, body) => {
+                let method = self.shared.lowering().plugin_method(callee, declaration);
+                match self.invoke(&helpers::PLUGIN_SERVES, &[method])? {
+                    0 => self.run(callee, body, arguments),
+                    _ => self.plugin(callee, method, arguments),
+                }
             }
+            Implementation::Interface => Err(self.limit(&callee.refusal())),
         }
     }
 
@@ -117,6 +123,17 @@ impl Interpreter<'_> {
             let words: Vec<_> = slots.roots.iter().map(|root| root.get()).collect();
             Ok(self.value(self.result(call(&words))?, callee.result))
         })
+    }
+
+    fn plugin(&self, callee: &Callee, method: Word, arguments: &[Value]) -> Result {
+        for (index, (&value, &ty)) in (0..).zip(arguments.iter().zip(&callee.parameters).skip(1)) {
+            let word = match plugins::form(ty) {
+                Form::Other => self.object(value)?,
+                _ => self.word(value, ty)?,
+            };
+            self.invoke(&helpers::PLUGIN_ARGUMENT, &[method, index, word])?;
+        }
+        Ok(self.value(self.invoke(&helpers::PLUGIN_CALL, &[method])?, callee.result))
     }
 
     fn factory(&self, callee: &'static Callee, arguments: &[Value]) -> Result {
