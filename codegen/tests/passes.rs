@@ -44,6 +44,7 @@ fn apply(pass: &str, function: &mut Function, program: &Program) {
         "dead" => opt::dead::run(function),
         "devirtualise" => _ = opt::devirtualise::run(function, program),
         "escape" => _ = opt::escape::run(function),
+        "flatten" => _ = opt::flatten::run(function),
         "hoist" => opt::hoist::run(function, true),
         "loads" => _ = opt::loads::run(function),
         "numbering" => opt::numbering::run(function, program),

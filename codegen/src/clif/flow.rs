@@ -2,6 +2,7 @@
 
 use crate::analysis::{Cfg, Counted, Heat, Loop, Loops};
 use crate::mir::*;
+use crate::opt::ranges::unsigned_divisions;
 
 pub struct Flow {
     pub loops: Loops,
@@ -10,6 +11,8 @@ pub struct Flow {
     pub checks: Vec<Block>,
     /// The blocks that start by pausing if a collection waits, as a stack check also does.
     pub polls: Vec<Block>,
+    /// See [`unsigned_divisions`].
+    pub unsigned: Vec<Value>,
     heat: Heat,
 }
 
@@ -19,7 +22,8 @@ impl Flow {
         let (loops, heat) = (Loops::new(function, &cfg), Heat::new(function, &cfg));
         let (counted, checks) =
             (Counted::find(function, &loops, &heat), stack_checks(function, &cfg, &loops, &heat));
-        Flow { polls: polls(function, &cfg, &loops), loops, counted, checks, heat }
+        let (polls, unsigned) = (polls(function, &cfg, &loops), unsigned_divisions(function));
+        Flow { loops, counted, checks, polls, unsigned, heat }
     }
 
     /// Whether `block` goes out of line. In a function that can only fail, none does.

@@ -32,10 +32,13 @@ impl Translator<'_, '_> {
 
     fn compute(&mut self, inst: &Inst, ty: Type, args: &[ir::Value]) -> ir::Value {
         let operands = inst.args.first().map_or(ty, |&first| self.function.type_of(first));
+        let is_unsigned = self.is_unsigned(inst);
         let builder = &mut self.out.builder;
         match &inst.op {
             Op::Unary(op) => self.unary(*op, operands, ty, args[0]),
             Op::Binary(op) if operands == Type::F64 => self.float(*op, args[0], args[1]),
+            Op::Binary(Binary::Div) if is_unsigned => builder.ins().udiv(args[0], args[1]),
+            Op::Binary(Binary::Rem) if is_unsigned => builder.ins().urem(args[0], args[1]),
             Op::Binary(op @ (Binary::Div | Binary::Rem)) => self.divide(*op, inst.args[1], args[0]),
             Op::Binary(op) => self.integer(*op, args[0], args[1]),
             Op::Compare(op) if operands == Type::F64 => {

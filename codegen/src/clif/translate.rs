@@ -116,6 +116,11 @@ impl Translator<'_, '_> {
         })
     }
 
+    /// Whether the division `inst` may ignore signs.
+    pub fn is_unsigned(&self, inst: &Inst) -> bool {
+        self.flow.zip(inst.result).is_some_and(|(flow, result)| flow.unsigned.contains(&result))
+    }
+
     pub fn jump(&mut self, target: ir::Block, args: &[ir::Value]) {
         self.out.builder.ins().jump(target, &block_args(args));
     }

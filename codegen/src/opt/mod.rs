@@ -8,6 +8,7 @@ pub mod dead;
 pub mod devirtualise;
 mod edit;
 pub mod escape;
+pub mod flatten;
 mod fold;
 pub mod hoist;
 mod inline;
@@ -72,6 +73,9 @@ fn simplify(function: &mut Function, facts: &dyn Facts) {
 fn finish(function: &mut Function, facts: &dyn Facts, has_loop: bool) {
     if has_loop {
         counters::run(function);
+        while flatten::run(function) {
+            simplify(function, facts);
+        }
         for prime in [false, true] {
             hoist::run(function, prime);
             loads::run(function);

@@ -8,6 +8,7 @@ use crate::analysis::Cfg;
 use crate::mir::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use std::cell::LazyCell;
 
 const DEPTH: u32 = 4;
 
@@ -23,6 +24,24 @@ pub fn run(function: &mut Function) {
         let inst = &mut function[block].insts[position];
         *inst = Inst::new(inst.result, Op::Const(outcome.into()), &[]);
     }
+}
+
+/// The results of the divisions and remainders whose operands are never negative. The processor
+/// does those faster as unsigned ones.
+pub fn unsigned_divisions(function: &Function) -> Vec<Value> {
+    let prover = LazyCell::new(|| Prover::new(function));
+    let mut results = Vec::new();
+    for block in function.block_ids() {
+        let is_natural = |&value: &Value| {
+            is_integer(function.type_of(value)) && prover.interval(value, block, DEPTH).low >= 0
+        };
+        let is_unsigned = |inst: &&Inst| {
+            matches!(inst.op, Op::Binary(Binary::Div | Binary::Rem))
+                && inst.args.iter().all(is_natural)
+        };
+        results.extend(function[block].insts.iter().filter(is_unsigned).flat_map(|it| it.result));
+    }
+    results
 }
 
 /// Both ends are included. They are wide enough for arithmetic on them to be exact.
