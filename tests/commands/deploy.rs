@@ -144,7 +144,7 @@ fn the_example_deploys_a_module_that_a_second_project_uses() {
 
 #[test]
 fn a_deployment_that_is_killed_midway_leaves_the_old_file_whole() {
-    let project = example().cached_in("cache");
+    let project = example();
     assert_eq!(project.l42(&["run", "library"]).code, 0);
     let old = fs::read(project.path(DEPLOYED)).unwrap();
     let source = fs::read_to_string(project.path("library/This.L42")).unwrap();
@@ -155,7 +155,9 @@ fn a_deployment_that_is_killed_midway_leaves_the_old_file_whole() {
         format!("ulimit -c 0; ulimit -f 1; exec '{}' run library", env!("CARGO_BIN_EXE_l42"));
     let mut limited = Command::new("sh");
     limited.args(["-c", &script]).current_dir(project.path("."));
-    let status = limited.env("L42_CACHE_DIR", project.path("cache")).output().unwrap().status;
+    // No cache can be made under a file, so the library is the only file that it writes.
+    let no_cache = project.path("library/This.L42/cache");
+    let status = limited.env("L42_CACHE_DIR", no_cache).output().unwrap().status;
     assert_eq!(status.code(), None);
     let files = fs::read_dir(project.path("application/localhost")).unwrap();
     let sizes: Vec<_> = files.map(|file| file.unwrap().metadata().unwrap().len()).collect();
