@@ -157,7 +157,10 @@ impl Outcome {
     fn failed(failure: Failure) -> Outcome {
         let plain = |message, rendered| vec![Diagnostic { message, location: None, rendered }];
         let (exit_code, diagnostics) = match failure {
-            Failure::Uncaught(error) => (1, plain(error.summary(), error.to_string())),
+            Failure::Uncaught(error) => match error.refusal() {
+                Some(refusal) => (1, vec![Diagnostic::of(&refusal)]),
+                None => (1, plain(error.summary(), error.to_string())),
+            },
             Failure::Io(message) => (2, plain(message.clone(), format!("error: {message}"))),
             Failure::Compile(errors) => (3, errors.iter().map(Diagnostic::of).collect()),
         };

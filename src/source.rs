@@ -37,6 +37,12 @@ impl FileId {
         FileId(files.len() as u32)
     }
 
+    /// The latest of the project's own files that has this URL.
+    pub fn of_user(url: &str) -> Option<FileId> {
+        let index = lock(&FILES).iter().rposition(|file| !file.embedded && file.url == url)?;
+        Some(FileId(index as u32 + 1))
+    }
+
     /// Empty for the file of [`Span::NONE`].
     pub fn text(self) -> &'static str {
         self.get().map_or("", |file| &file.text)
@@ -54,6 +60,15 @@ impl Span {
 
     pub fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
+    }
+
+    /// Empty if its file has no such text.
+    pub fn text(self) -> &'static str {
+        self.file.text().get(self.range()).unwrap_or_default()
+    }
+
+    pub fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
     }
 
     /// From the start of this span to the end of `last`.

@@ -70,6 +70,44 @@ pub unsafe extern "C" fn unwind(context: &Context, status: Word) -> ! {
     );
 }
 
+/// The compiled function that has called into Rust.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Caller {
+    /// Its frame pointer. A frame starts with these two words for the next function outwards.
+    frame: *const Caller,
+    return_address: usize,
+}
+
+impl Caller {
+    /// The address to which each call returns, innermost first, up to the guard at `guard`.
+    ///
+    /// # Safety
+    /// The call must still be running, and `guard` must be the innermost guard.
+    pub unsafe fn return_addresses(self, guard: usize) -> impl Iterator<Item = usize> {
+        let outer = move |inner: &Caller| {
+            // SAFETY: below the guard there is only compiled code, which keeps its frame pointers.
+            (inner.frame.addr() < guard).then(|| unsafe { *inner.frame })
+        };
+        std::iter::successors(Some(self), outer).map(|caller| caller.return_address)
+    }
+}
+
+/// The address of a C function of two words, which goes on to `$target` with its [`Caller`] too.
+macro_rules! with_caller {
+    ($target:ident) => {{
+        #[unsafe(naked)]
+        unsafe extern "C" fn shim() {
+            #[cfg(target_arch = "x86_64")]
+            std::arch::naked_asm!("mov rdx, rbp; mov rcx, [rsp]; jmp {}", sym $target);
+            #[cfg(target_arch = "aarch64")]
+            std::arch::naked_asm!("mov x2, x29; mov x3, x30; b {}", sym $target);
+        }
+        shim as *const ()
+    }};
+}
+pub(crate) use with_caller;
+
 /// Pages that can be both written and run, so that installing a function needs no system call.
 pub struct CodePages {
     start: usize,

@@ -178,16 +178,14 @@ impl Source {
 impl MessageFormat {
     /// Shows `failure` on standard error.
     fn report(self, failure: &Failure) -> Status {
+        let format = match self {
+            MessageFormat::Human => Format::for_stderr(),
+            MessageFormat::Json => Format::Json,
+        };
         let (text, status) = match failure {
             Failure::Io(message) => (format!("error: {message}\n"), Status::Usage),
-            Failure::Uncaught(uncaught) => (format!("{uncaught}\n"), Status::Failed),
-            Failure::Compile(errors) => {
-                let format = match self {
-                    MessageFormat::Human => Format::for_stderr(),
-                    MessageFormat::Json => Format::Json,
-                };
-                (diagnostics::render(errors, format), Status::CompileError)
-            }
+            Failure::Uncaught(uncaught) => (uncaught.render(format), Status::Failed),
+            Failure::Compile(errors) => (diagnostics::render(errors, format), Status::CompileError),
         };
         // With standard error closed, the exit code still tells.
         let _ = std::io::stderr().write_all(text.as_bytes());

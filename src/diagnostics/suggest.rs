@@ -1,8 +1,32 @@
 //! The name that a misspelt one was probably meant to be.
 
-/// The candidate that needs the fewest edits to become `name`, if about a third of it or less must
-/// change. Letter case is free, and swapping two neighbours is one edit. The first of a tie wins.
+/// What other languages call the names of the standard library.
+const FOREIGN: [(&str, &[&str]); 12] = [
+    ("I", &["Int", "Integer"]),
+    ("S", &["String", "Str"]),
+    ("Bool", &["Boolean"]),
+    ("Double", &["Float"]),
+    ("Num", &["Number"]),
+    ("Any", &["Object"]),
+    ("Debug", &["Print", "Println"]),
+    ("size", &["length", "len", "count"]),
+    ("val", &["get", "at"]),
+    ("add", &["append", "push"]),
+    ("toS", &["toString", "str"]),
+    ("isEmpty", &["empty"]),
+];
+
+/// The candidate that other languages call `name`. Or else the one that needs the fewest edits to
+/// become `name`, if about a third of it or less must change. Letter case is free, and swapping two
+/// neighbours is one edit. The first of a tie wins.
 pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let candidates: Vec<_> = candidates.collect();
+    let ours =
+        FOREIGN.iter().find(|(ours, theirs)| theirs.contains(&name) && candidates.contains(ours));
+    ours.map(|(ours, _)| *ours).or_else(|| closest(name, candidates.into_iter()))
+}
+
+fn closest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let wanted = name.to_ascii_lowercase().into_bytes();
     let limit = (wanted.len() / 3).min(4);
     candidates
@@ -45,7 +69,8 @@ mod tests {
             ("isEmty", Some("isEmpty")),
             ("toSS", Some("toS")),
             ("y", None),
-            ("length", None),
+            ("length", Some("size")),
+            ("push", None),
             ("size", None),
         ] {
             assert_eq!(nearest(name, names.into_iter()), suggestion, "{name}");

@@ -27,6 +27,7 @@ use crate::names::{ClassName, Place, lock};
 use crate::paths::{self, Depth};
 use crate::plugin;
 use crate::program::Program;
+use crate::source::Span;
 use interpreter::Interpreter;
 
 #[derive(Default)]
@@ -244,6 +245,10 @@ impl Witness<Position> for Engine {
 
     fn frame(&self, call: &Position) -> Frame {
         Frame::of(call)
+    }
+
+    fn span(&self, call: &Position) -> Span {
+        call.span
     }
 }
 

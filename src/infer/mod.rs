@@ -204,7 +204,7 @@ impl<'p> Inference<'p> {
         }
         let error = Diagnostic::new(span, format!("cannot infer {what}"));
         let mut known: Vec<_> = (self.solver.each_known(self.program, types).iter())
-            .map(|(mdf, class)| format!("`{mdf} {class}`"))
+            .map(|(mdf, class)| format!("`{mdf} {}`", typing::wording::class_name(*class)))
             .collect();
         known.sort();
         known.dedup();

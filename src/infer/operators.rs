@@ -8,6 +8,7 @@ use crate::names::{Place, Selector};
 use crate::program::Program;
 use crate::source::Span;
 use crate::syntax::full::Operator;
+use crate::typing::wording;
 
 /// `p.opOptions`: each method that fits, with the index of its receiver.
 pub fn options(
@@ -38,8 +39,8 @@ pub fn explain(
     fitting: usize,
 ) -> Diagnostic {
     let name = |mdf: Mdf, class: Place| match mdf {
-        Mdf::Class => format!("`class {class}`"),
-        _ => format!("`{class}`"),
+        Mdf::Class => format!("`{}`", wording::type_name(mdf, class)),
+        _ => wording::class(class),
     };
     let given: Vec<_> = operands.iter().map(|&(mdf, class)| name(mdf, class)).collect();
     let (text, given) = (operator.text(), given.join(" and "));
@@ -53,9 +54,19 @@ pub fn explain(
         let mut wanted: Vec<_> =
             parameters.map(|ty| name(ty.mdf, class.resolve(ty.path))).collect();
         wanted.insert(receiver, name(method.header.receiver, class));
-        notes.push(format!("`{class}` defines it for {}", wanted.join(" and ")));
+        notes.push(format!("{} defines it for {}", wording::class(class), wanted.join(" and ")));
     });
-    notes.into_iter().fold(Diagnostic::new(span, title), Diagnostic::note)
+    let defines = |text| {
+        let other = Operator::from_text(text);
+        other.is_some_and(|other| !options(program, other, operands).is_empty())
+    };
+    let help = match text {
+        "+" if defines("++") => Some("to join them, write `++`"),
+        "==" | "!=" if notes.is_empty() => Some("`Data:{..}` gives a class `==` and `!=`"),
+        _ => None,
+    };
+    let error = notes.into_iter().fold(Diagnostic::new(span, title), Diagnostic::note);
+    help.into_iter().fold(error, Diagnostic::help)
 }
 
 fn for_each_candidate(

@@ -1,6 +1,6 @@
 //! The signature and the body of each kind of function.
 
-use l42_codegen::mir::{Builder, FuncId, Function, Values};
+use l42_codegen::mir::{Builder, FuncId, Function, Site, Values};
 
 use super::body::{Body, Flow, Frame, Operand, Use};
 use super::classes::Ty;
@@ -18,7 +18,8 @@ impl Lowering {
         let mut body = Body::new(self, program, mir);
         body.frame = Frame { place: Some(here), ..Frame::OUTSIDE };
         let result = body.value(main, ty);
-        let function = body.finish(result);
+        let site = body.site(main.span);
+        let function = Function { site, ..body.finish(result) };
         self.add(Key::Lowered(Box::new(function)))
     }
 
@@ -89,7 +90,7 @@ impl Lowering {
     fn function(
         &mut self,
         program: &Program,
-        owner: &Callee,
+        owner: &'static Callee,
         role: &str,
         (parameters, result): (&[Ty], Ty),
         lower: impl FnOnce(&mut Body, Vec<Operand>) -> Flow,
@@ -107,7 +108,9 @@ impl Lowering {
             false => body.fail("the class of the method no longer exists"),
         };
         let values = value.map(|value| body.convert(value, result));
-        body.finish(values)
+        body.frame = Frame::of_method(owner, Site::NONE, 0);
+        let site = body.site(owner.method.span);
+        Function { site, ..body.finish(values) }
     }
 }
 

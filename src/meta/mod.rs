@@ -11,6 +11,7 @@ mod code;
 mod decorators;
 mod deploy;
 mod describe;
+mod explain;
 mod introspection;
 mod methods;
 mod module;
@@ -25,6 +26,7 @@ mod value;
 
 pub use code::locals;
 pub use decorators::organize::finish_embedded;
+pub use explain::explain;
 pub use module::extract_module;
 pub use operators::{find, initial};
 pub use unique::refresh_unique_names;

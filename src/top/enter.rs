@@ -12,7 +12,7 @@ use super::{Failure, MainLoop};
 use crate::desugar::{self, half};
 use crate::diagnostics::{self, Diagnostic};
 use crate::infer::{self, infer_exceptions};
-use crate::library::{Doc, Lib, Library, Method, Nested};
+use crate::library::{Doc, Expr, ExprKind, Lib, Library, Method, Nested, Throw};
 use crate::names::{OrderedMap, Place, Selector, Symbol, lock};
 use crate::program::{FIRST_FRESH_UNIQUE, Program};
 use crate::source::Span;
@@ -25,6 +25,7 @@ type Bodies = OrderedMap<Selector, half::Expr>;
 impl MainLoop<'_> {
     /// Compiles `source`, and leaves it bound at `here`.
     pub(super) fn enter(&mut self, here: Place, source: &full::Library) -> Result<Lib, Failure> {
+        self.report_uninferred(Vec::new())?;
         let (declared, mark) = (expand_members(source), self.solver.mark());
         let (mut library, bodies) = self.open(here, source, &declared)?;
         self.opened.push(here, source);
@@ -88,7 +89,17 @@ impl MainLoop<'_> {
         if errors.is_empty() { Ok((library, bodies)) } else { Err(errors.into()) }
     }
 
-    /// `updateInfo`: infers the bodies, now that the nested classes exist.
+    /// Fails if a method could not be inferred, with those errors and `others` in source order.
+    pub(super) fn report_uninferred(&mut self, others: Vec<Diagnostic>) -> Result<(), Failure> {
+        let mut errors = std::mem::take(&mut self.uninferred);
+        errors.extend(others);
+        let Some(file) = errors.first().map(|error| error.span.file) else { return Ok(()) };
+        errors.sort_by_key(|error| (error.span.file != file, error.span.start));
+        Err(errors.into())
+    }
+
+    /// `updateInfo`: infers the bodies, now that the nested classes exist. A body that fails becomes
+    /// `error void`, so that the rest of its class can still be typed before the errors are reported.
     fn close(
         &mut self,
         here: Place,
@@ -98,20 +109,17 @@ impl MainLoop<'_> {
     ) -> Result<Lib, Failure> {
         let program = lock(&self.program);
         self.solver.forget();
-        let mut errors = Vec::new();
         for own in declared {
             let Some(shared) = library.methods.get_mut(&own.selector) else { continue };
             let Some(body) = bodies.get(&own.selector) else { continue };
-            match infer::method(&program, &mut self.solver, here, &shared.header, body) {
-                Ok(body) => {
-                    let (native, body) = (own.native.clone(), Some(Arc::new(body)));
-                    *shared = Arc::new(Method { native, body, ..Method::clone(shared) });
-                }
-                Err(error) => errors.push(error),
-            }
-        }
-        if !errors.is_empty() {
-            return Err(errors.into());
+            let inferred = infer::method(&program, &mut self.solver, here, &shared.header, body);
+            let body = inferred.unwrap_or_else(|error| {
+                self.uninferred.push(error);
+                let void = Box::new(Expr::new(body.span, ExprKind::Void));
+                Expr::new(body.span, ExprKind::Throw(Throw::Error, void))
+            });
+            let (native, body) = (own.native.clone(), Some(Arc::new(body)));
+            *shared = Arc::new(Method { native, body, ..Method::clone(shared) });
         }
         let is_own = |selector: &Selector| declared.iter().any(|own| own.selector == *selector);
         let (own, rest): (Vec<_>, Vec<_>) = library.methods.drain(..).partition(|m| is_own(&m.0));

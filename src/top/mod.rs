@@ -99,6 +99,8 @@ pub struct MainLoop<'a> {
     solver: Solver,
     opened: Opened,
     progress: Progress,
+    /// The errors of methods that could not be inferred, until their class has been typed too.
+    uninferred: Vec<Diagnostic>,
 }
 
 impl<'a> MainLoop<'a> {
@@ -117,7 +119,7 @@ impl<'a> MainLoop<'a> {
         if let Some(code) = libraries.cache().read(CODE) {
             engine.jit().import_code(code);
         }
-        let (solver, opened, progress) = Default::default();
+        let (solver, opened, progress, uninferred) = Default::default();
         MainLoop {
             program,
             engine,
@@ -128,6 +130,7 @@ impl<'a> MainLoop<'a> {
             solver,
             opened,
             progress,
+            uninferred,
         }
     }
 
@@ -138,6 +141,7 @@ impl<'a> MainLoop<'a> {
             ExprKind::Core(library) => self.core(Place::TOP, library),
             _ => Err(Diagnostic::new(top.span, "a program must be a library").into()),
         };
+        let result = self.report_uninferred(Vec::new()).and(result);
         self.progress.erase();
         self.plugins.stop();
         self.engine.flush();
@@ -172,14 +176,18 @@ impl<'a> MainLoop<'a> {
         let place = here.child(name);
         self.progress.compiling(place);
         let library = match &value.kind {
-            ExprKind::Library(source) => self.enter(place, source)?,
-            ExprKind::Core(library) => self.core(place, library)?,
-            _ => self.top(here, name, value)?,
+            ExprKind::Library(source) => self.enter(place, source),
+            ExprKind::Core(library) => self.core(place, library),
+            _ => self.top(here, name, value),
         };
-        if here == Place::TOP {
+        // A failure that follows an error of inference may be no more than its consequence.
+        let library =
+            library.or_else(|failure| self.report_uninferred(Vec::new()).and(Err(failure)))?;
+        if here == Place::TOP && self.uninferred.is_empty() {
             self.observer.class(place, &library);
         }
-        untyped.flag_typed(&lock(&self.program), name)?;
+        let typed = untyped.flag_typed(&lock(&self.program), name);
+        self.report_uninferred(typed.err().unwrap_or_default())?;
         Ok(library)
     }
 
@@ -201,6 +209,10 @@ impl<'a> MainLoop<'a> {
             self.observer.main(&program, place, &main);
             prepared
         };
+        // With an error pending, only a decorator may run: nothing that is there for its effects.
+        if prepared.is_void || !self.settings.grants(place.names()).is_empty() {
+            self.report_uninferred(Vec::new())?;
+        }
         let result = if prepared.is_void && !self.observer.runs_void(place) {
             self.observer.skipped(&lock(&self.program), here, name, &prepared.expr);
             Lib::new(Library::empty(value.span))

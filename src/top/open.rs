@@ -51,6 +51,11 @@ pub fn alive(program: &Program, opened: &Opened, place: Place) -> bool {
 pub fn missing_class(program: &Program, opened: &Opened, place: Place, span: Span) -> Diagnostic {
     let class = wording::class(place);
     match opened.declaration(place).filter(|_| alive(program, opened, place)) {
+        Some((root, declared)) if declared.contains(span) => {
+            Diagnostic::new(span, format!("{} is needed to compile itself", wording::class(root)))
+                .note("a declaration can use only classes that do not depend on it")
+                .help("use an interface that is declared earlier, and let the class implement it")
+        }
         Some((root, declared)) => {
             Diagnostic::new(span, format!("{class} is used before it is compiled"))
                 .label(declared, format!("{} is declared here", wording::class(root)))

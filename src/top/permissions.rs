@@ -78,8 +78,14 @@ impl Checker<'_> {
         if self.grants.iter().any(|grant| covers(grant, origin)) {
             return Ok(());
         }
-        let origin = origin.strip_suffix("/This").unwrap_or(origin);
-        let all = self.grants.iter().map(String::as_str).chain([origin]);
+        let origin = &match file.filter(|file| file.url.starts_with("l42:")) {
+            // A standard module is granted as a whole, by the name under which it is reused.
+            Some(_) if !origin.starts_with("AdamsTowel/") => {
+                format!("{}{}", HOMES[0], origin.split('/').next().unwrap_or_default())
+            }
+            _ => origin.strip_suffix("/This").unwrap_or(origin).to_owned(),
+        };
+        let all = self.grants.iter().map(String::as_str).chain([origin.as_str()]);
         let all: Vec<_> = all.map(|grant| format!("[{grant}]")).collect();
         let (main, verb) =
             (self.place, if all.len() > 1 { "change the line in" } else { "add to" });

@@ -11,7 +11,7 @@ use super::terms::{Binding, BindingId, CallTerm, Compound, Role, Term, TermKind,
 use super::wording;
 use crate::diagnostics::Diagnostic;
 use crate::library::{Mdf, Throw};
-use crate::names::Selector;
+use crate::names::{Place, Selector};
 use crate::source::Span;
 
 /// The reasons, at least one, why `term` cannot have the modifier `declared`.
@@ -191,9 +191,7 @@ impl Blame<'_, '_> {
         } else if variable.mdf.is_fwd_or_part() && variable.mdf.no_fwd().is_sub(need.mdf) {
             unfinished(variable, binding, &name, span)
         } else if let (Mdf::Class, Role::Operand(class, selector, 0)) = (need.mdf, need.role) {
-            let callee = wording::callee(class, selector);
-            Diagnostic::new(span, format!("{callee} is a class method, but {name} is an instance"))
-                .help(format!("call it on the class, {}", wording::class(class)))
+            instance_for_class(class, selector, &name, span)
         } else {
             let title = format!("{demand}, but {name} is {}", wording::modifier(variable.mdf));
             redeclare(declared_at(Diagnostic::new(span, title), binding), binding, need)
@@ -236,7 +234,8 @@ impl Blame<'_, '_> {
         let result = if header.result.mdf == Mdf::Imm { format!("imm {result}") } else { result };
         let error = Diagnostic::new(span, format!("{demand}, but {callee} returns `{result}`"));
         let getter = header.parameters.is_empty().then_some(header.selector);
-        exposer_help(getter, header.result.mdf, need).into_iter().fold(error, Diagnostic::help)
+        let getter = getter.filter(|_| header.result.mdf == Mdf::Read);
+        exposer_help(getter, need).into_iter().fold(error, Diagnostic::help)
     }
 
     /// "X must be `mut`".
@@ -249,11 +248,22 @@ impl Blame<'_, '_> {
     }
 }
 
-/// The advice for a value that is `found`, because it came from `getter`, and must be mutable.
-fn exposer_help(getter: Option<Selector>, found: Mdf, need: Need) -> Option<String> {
+fn instance_for_class(class: Place, selector: Selector, name: &str, span: Span) -> Diagnostic {
+    let (callee, class) = (wording::callee(class, selector), wording::class(class));
+    if wording::construct(selector) == Some("`[..]`") {
+        return Diagnostic::new(span, format!("{name} is an instance, so `[..]` cannot follow it"))
+            .note(format!("after the class, `[..]` makes a new {class}"))
+            .help("to get an element, call `.val(index)`");
+    }
+    Diagnostic::new(span, format!("{callee} is a class method, but {name} is an instance"))
+        .help(format!("call it on the class, {class}"))
+}
+
+/// The advice for a value that came from `getter`, and must be mutable.
+fn exposer_help(getter: Option<Selector>, need: Need) -> Option<String> {
     let name = getter?.name().as_str();
     let is_mutable = matches!(need.mdf.no_fwd(), Mdf::Mut | Mdf::Lent);
-    (found == Mdf::Read && is_mutable && !name.starts_with('#')).then(|| {
+    (is_mutable && !name.starts_with('#')).then(|| {
         format!("`{name}()` only reads; a `mut` field is reached for update with `#{name}()`")
     })
 }
@@ -270,7 +280,7 @@ fn redeclare(error: Diagnostic, binding: &Binding, need: Need) -> Diagnostic {
     let (name, mdf) = (binding.name, need.mdf.no_fwd());
     let mdf = if mdf == Mdf::Lent { Mdf::Mut } else { mdf };
     let class = wording::class_name(binding.class);
-    if let Some(help) = exposer_help(binding.getter, binding.mdf, need) {
+    if let Some(help) = exposer_help(binding.getter, need) {
         error.help(help)
     } else if name.is_fresh() || mdf == Mdf::Class || binding.mdf == Mdf::Class {
         error

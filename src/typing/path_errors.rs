@@ -17,6 +17,13 @@ pub struct Mismatch {
 
 /// Says that there is no class at `place`, and which one comes nearest.
 pub fn missing_class(program: &Program, place: Place, span: Span) -> Diagnostic {
+    if let Some((outer, name)) = place.split_last()
+        && name.text.as_str() == "ClassOperators"
+    {
+        let title = format!("{} is a class, not a value or a decorator", wording::class(outer));
+        return Diagnostic::new(span, title)
+            .help("an operator needs an instance on its left, or a decorator such as `Data`");
+    }
     let error = Diagnostic::new(span, format!("{} is not defined here", wording::class(place)));
     let mut steps = std::iter::successors(place.split_last(), |(outer, _)| outer.split_last());
     let Some((library, name)) =
@@ -48,8 +55,13 @@ pub fn unknown_method(
         return bad_character(character, span);
     }
     if let Some(construct) = wording::construct(selector) {
-        return Diagnostic::new(span, format!("this {construct} does not work with {class}"))
-            .note(unsupported_construct(construct, &class, selector));
+        let error = Diagnostic::new(span, format!("this {construct} does not work with {class}"));
+        return match construct == "condition" && span.text().contains("<:") {
+            true => error
+                .note("an `if` that tests a class has no `else`, so here `<:` is a cast")
+                .help("put it in `{ }`, `return` from its body, and go on after it"),
+            false => error.note(unsupported_construct(construct, &class, selector)),
+        };
     }
     let namesakes: Vec<&Method> =
         visible_methods(&library).filter(|m| m.header.selector.name() == selector.name()).collect();
@@ -259,6 +271,10 @@ fn wrong_parameters(
         ([name, ..], [instead, ..]) if name.as_str() == "that" => {
             Diagnostic::new(span, format!("{callee} takes no unnamed argument"))
                 .help(format!("name it: `{instead}=..`"))
+        }
+        ([name], []) if name.as_str() == "that" && declared.is_empty() => {
+            let error = Diagnostic::new(span, format!("{callee} takes no argument"));
+            error.help("if it is a field, declare it `var`: only then can it be set")
         }
         ([name, ..], _) => {
             let error = Diagnostic::new(span, format!("{callee} has no parameter named `{name}`"));

@@ -252,10 +252,7 @@ impl<'a> PathPass<'a> {
 
         let first = self.scope.bindings.next_id();
         for Declaration { var, ty, name, span, value } in &block.declarations {
-            let getter = match &value.kind {
-                ExprKind::Call(call) if call.arguments.is_empty() => Some(call.selector),
-                _ => None,
-            };
+            let getter = self.read_getter(value);
             self.scope.declare(Binding { var: *var, getter, ..self.binding(*name, ty, *span) });
         }
         let duties = self
@@ -374,6 +371,15 @@ impl<'a> PathPass<'a> {
     fn binding(&self, name: Symbol, ty: &Type, span: Span) -> Binding {
         let class = self.here.resolve(ty.path);
         Binding { name, mdf: ty.mdf, class, var: false, parameter: false, getter: None, span }
+    }
+
+    /// The method that `value` calls, if it has no parameters and returns `read`.
+    fn read_getter(&self, value: &Expr) -> Option<Selector> {
+        let ExprKind::Call(call) = &value.kind else { return None };
+        let receiver = call.receiver.variable().filter(|_| call.arguments.is_empty())?;
+        let class = self.scope.bindings[self.scope.find(receiver)?].class;
+        let method = self.program.method(class, call.selector)?;
+        (method.header.result.mdf == Mdf::Read).then_some(call.selector)
     }
 
     fn find(&mut self, name: Symbol, span: Span) -> Option<BindingId> {

@@ -61,7 +61,7 @@ pub struct Binding {
     pub class: Place,
     pub var: bool,
     pub parameter: bool,
-    /// The method, if its value is that of a call without arguments.
+    /// The method, if its value is that of a call without arguments which returns `read`.
     pub getter: Option<Selector>,
     pub span: Span,
 }

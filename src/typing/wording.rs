@@ -121,9 +121,9 @@ pub fn modifier(mdf: Mdf) -> String {
 /// The expression at `span`: quoted if it is short, else "this value".
 pub fn value(span: Span) -> String {
     const LONGEST: usize = 32;
-    let source =
-        span.file.get().and_then(|file| file.text.get(span.start as usize..span.end as usize));
-    match source.filter(|text| (1..=LONGEST).contains(&text.len()) && !text.contains('\n')) {
+    match Some(span.text())
+        .filter(|text| (1..=LONGEST).contains(&text.len()) && !text.contains('\n'))
+    {
         Some(text) => format!("`{text}`"),
         None => "this value".to_owned(),
     }

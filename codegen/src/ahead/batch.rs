@@ -6,7 +6,7 @@
 use crate::Source;
 use crate::clif::{Clif, Signature, Symbol, Target, Template, Unit, translate};
 use crate::jit::{Options, Profile, Timings};
-use crate::mir::{ClassId, FuncId, InterfaceId, Selector};
+use crate::mir::{ClassId, FuncId, InterfaceId, Selector, Site};
 use crate::opt::Optimiser;
 use indexmap::{IndexMap, IndexSet};
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -24,6 +24,7 @@ pub struct Compiled {
     pub signature: Signature,
     pub template: Template,
     pub holes: Vec<Symbol>,
+    pub sites: Vec<Site>,
 }
 
 /// What has been reached so far. A later run adds only what is new.
@@ -87,7 +88,7 @@ impl Batch {
             let clif =
                 translate(Unit { function: &function, id: Some(id), loops: &[] }, target, None);
             self.listing.extend(options.listing(&function, &clif, target));
-            let Clif { function: body, holes } = clif;
+            let Clif { function: body, holes, sites } = clif;
             for hole in &holes {
                 match *hole {
                     Symbol::Function(id, _) | Symbol::Callback(id) => _ = self.functions.insert(id),
@@ -97,7 +98,7 @@ impl Batch {
                 }
             }
             let (signature, template) = (Signature::of(&function), Template::default());
-            let compiled = Compiled { id, name: function.name, signature, template, holes };
+            let compiled = Compiled { id, name: function.name, signature, template, holes, sites };
             jobs.send((compiled, body)).expect("the receiver outlives the producer");
         }
     }

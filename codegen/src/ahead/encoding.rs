@@ -136,8 +136,8 @@ encode_as! {
 
 encode_fields! {
     Arity { integers, floats }
-    Template { bytes, holes, recursions }
-    Compiled { id, name, signature, template, holes }
+    Template { bytes, holes, recursions, returns }
+    Compiled { id, name, signature, template, holes, sites }
 }
 
 impl Encode for Symbol {

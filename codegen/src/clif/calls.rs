@@ -13,10 +13,13 @@ use l42_runtime::abi::status::KIND_MASK;
 impl Translator<'_, '_> {
     pub fn invoke(&mut self, invoke: &Invoke) {
         let args = self.operands(&invoke.args);
+        self.out.builder.set_srcloc(ir::SourceLoc::new(self.out.sites.len() as u32));
+        self.out.sites.push(invoke.site);
         let results = match invoke.callee {
             Callee::Native(native) => self.call_native(native, &args),
             Callee::Direct(_) | Callee::Interface(_) => self.call_compiled(invoke, &args),
         };
+        self.out.builder.set_srcloc(ir::SourceLoc::default());
         let (status, next) = (results[0], self.block(invoke.next));
         if !invoke.throws {
             return self.jump(next, &results[1..]);

@@ -5,7 +5,7 @@
 
 use super::symbol::{Linker, Signature, Support, Symbol};
 use super::target::{Clif, Target};
-use crate::mir::Type;
+use crate::mir::{Site, Type};
 use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Value};
 use cranelift_codegen::isa::CallConv;
@@ -26,6 +26,8 @@ pub struct Emitter<'a> {
     /// Without one, symbols are left as holes.
     linker: Option<&'a mut dyn Linker>,
     holes: Vec<Symbol>,
+    /// See [`Clif::sites`].
+    pub sites: Vec<Site>,
 }
 
 pub fn machine_type(ty: Type) -> ir::Type {
@@ -68,7 +70,7 @@ impl Emitter<'_> {
         let mut context = FunctionBuilderContext::new();
         let builder = FunctionBuilder::new(&mut function, &mut context);
         let linker = linker.map(|linker| linker as &mut dyn Linker);
-        let mut emitter = Emitter { builder, target, linker, holes: Vec::new() };
+        let mut emitter = Emitter { builder, target, linker, holes: Vec::new(), sites: Vec::new() };
         let entry = emitter.builder.create_block();
         emitter.builder.append_block_params_for_function_params(entry);
         emitter.builder.switch_to_block(entry);
@@ -76,7 +78,7 @@ impl Emitter<'_> {
         body(&mut emitter, &params);
         emitter.builder.seal_all_blocks();
         emitter.builder.finalize(target.isa().frontend_config());
-        Clif { holes: emitter.holes, function }
+        Clif { holes: emitter.holes, sites: emitter.sites, function }
     }
 
     pub fn context(&mut self) -> Value {

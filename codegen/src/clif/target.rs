@@ -3,6 +3,7 @@
 use super::emitter::ITSELF;
 use super::machine::Machine;
 use super::symbol::Symbol;
+use crate::mir::Site;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
@@ -27,6 +28,8 @@ pub struct Target {
 pub struct Clif {
     pub function: ir::Function,
     pub holes: Vec<Symbol>,
+    /// The site of the function, then those of its calls. A call's source location is its index.
+    pub sites: Vec<Site>,
 }
 
 /// Machine code that may be copied anywhere once its holes are filled.
@@ -37,6 +40,8 @@ pub struct Template {
     pub holes: Vec<(u32, u32)>,
     /// The offset, kind and addend of each call that the function makes of itself.
     pub recursions: Vec<(u32, Reloc, i64)>,
+    /// The offset to which each call with a site returns, and its index among those of the [`Clif`].
+    pub returns: Vec<(u32, u32)>,
 }
 
 impl Template {
@@ -96,6 +101,12 @@ impl Target {
     pub fn compile(&self, context: &mut Context, function: ir::Function) -> Template {
         let code = self.run(context, function, false);
         let mut template = Template { bytes: code.code_buffer().to_vec(), ..Template::default() };
+        let locations = code.buffer.get_srclocs_sorted();
+        for offset in code.buffer.call_sites().map(|call| call.ret_addr) {
+            let location = locations.get(locations.partition_point(|it| it.end < offset));
+            let location = location.filter(|it| it.start < offset && !it.loc.is_default());
+            template.returns.extend(location.map(|it| (offset, it.loc.bits())));
+        }
         for reloc in code.buffer.relocs() {
             let FinalizedRelocTarget::ExternalName(ir::ExternalName::User(name)) = reloc.target
             else {

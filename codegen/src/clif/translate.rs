@@ -28,6 +28,7 @@ pub fn translate(unit: Unit, target: &Target, linker: Option<&mut dyn Linker>) -
     let function = unit.function;
     let flow = (target.effort == Effort::Full).then(|| Flow::new(function));
     Emitter::build(target, Signature::of(function).compiled(), linker, |emitter, params| {
+        emitter.sites.push(function.site);
         let mut translator = Translator {
             is_quick: target.effort == Effort::Quick,
             frame: (!function.variables.is_empty() || !unit.loops.is_empty())

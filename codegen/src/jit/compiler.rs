@@ -5,6 +5,7 @@ use super::linker::Links;
 use super::profile::Profile;
 use super::records::{ClassTable, Owner, Question, Record};
 use super::shapes::Shapes;
+use super::traces::{Calls, Step};
 use super::{Options, Shared, Tiering, Timings};
 use crate::ahead::{Batch, Compiled};
 use crate::clif::{Clif, Effort, Linker, Signature, Symbol, Target, Unit, translate};
@@ -25,6 +26,7 @@ pub struct Compiler {
     pub(super) installer: Installer,
     pub(super) quick: Target,
     full: Target,
+    calls: Calls,
     optimiser: Optimiser,
     /// The functions that have code.
     efforts: FxHashMap<FuncId, Effort>,
@@ -51,6 +53,7 @@ impl Compiler {
             owner: Owner(shared),
             profile: Profile::new(source, options.tiering != Tiering::Always),
             links: Links::default(),
+            calls: Calls::default(),
             shapes: Shapes::new(quick.clone()),
             installer: Installer::new(&full, options.perf_map),
             optimiser: Optimiser::new(options.verify),
@@ -151,8 +154,9 @@ impl Compiler {
         self.optimiser.adopt_chains(chains);
     }
 
-    pub fn expand(&self, sites: &[Site]) -> Vec<Site> {
-        self.optimiser.expand(sites)
+    /// The source's sites that `steps` stand for.
+    pub fn expand(&self, steps: &[Step]) -> Vec<Site> {
+        self.optimiser.expand(&steps.iter().map(|&step| self.calls.site(step)).collect::<Vec<_>>())
     }
 
     pub fn timings(&self) -> Timings {
@@ -177,7 +181,8 @@ impl Compiler {
                 let template = it.shapes.template(clif.function);
                 it.timings.quick_functions += 1;
                 it.timings.reused_functions += usize::from(it.shapes.compiled == compiled);
-                it.installer.install(&template, &words, &function.name)
+                let code = it.installer.install(&template, &words, &function.name);
+                it.calls.add(code, &template, &clif.sites)
             },
         );
         self.publish(id, code, Effort::Quick);
@@ -194,7 +199,9 @@ impl Compiler {
                 it.list(function, &clif, &target);
                 let template =
                     target.compile(&mut cranelift_codegen::Context::new(), clif.function);
-                it.installer.install(&template, &words, &format!("{} (optimised)", function.name))
+                let name = format!("{} (optimised)", function.name);
+                let code = it.installer.install(&template, &words, &name);
+                it.calls.add(code, &template, &clif.sites)
             },
         )
     }
@@ -205,6 +212,7 @@ impl Compiler {
             (std::mem::take(&mut ready.template), std::mem::take(&mut ready.holes));
         let words = self.words(&holes);
         let code = self.installer.install(&template, &words, &self.ready[&id].name);
+        self.calls.add(code, &template, &self.ready[&id].sites);
         self.publish(id, code, Effort::Full);
     }
 

@@ -14,6 +14,7 @@ mod profile;
 mod records;
 mod shapes;
 mod support;
+mod traces;
 
 use crate::mir::{FuncId, Site, ThrowKind};
 use crate::{Image, Machine, Source};
@@ -136,7 +137,7 @@ impl Jit {
             status::EXCEPTION => ThrowKind::Exception,
             _ => ThrowKind::Limit,
         };
-        let trace = self.0.lock(context).expand(&support::take_trace(outcome.status));
+        let trace = self.0.lock(context).expand(&traces::take(outcome.status));
         Err(Throw { kind, value: outcome.status & !status::KIND_MASK, trace })
     }
 

@@ -2,8 +2,8 @@
 //! process is a hole. The methods that a decorator makes for each class are compiled once, and the
 //! code can be kept for the next process.
 //!
-//! The exported form is a row of entries: a shape, a checksum, the numbers of holes and of bytes,
-//! the holes, and the bytes. Numbers are little-endian. An entry is checked when it is first used.
+//! The exported form is a row of entries: a shape, a checksum, the numbers of holes, returns and
+//! bytes, and then those. Numbers are little-endian. An entry is checked when it is first used.
 
 use crate::clif::{Target, Template};
 use cranelift_codegen::{Context, ir};
@@ -14,7 +14,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// The bytes of an entry before its holes.
-const HEADER: usize = 16 + 16 + 4 + 4;
+const HEADER: usize = 16 + 16 + 4 + 4 + 4;
 /// No more than this is exported, since every process reads it all.
 const MAX_EXPORT: usize = 4 << 20;
 /// Fewer new shapes than this cost less to compile again than to write.
@@ -62,7 +62,8 @@ impl Shapes {
         self.unused.clear();
         let mut start = 0;
         while let Some(header) = bytes.get(start..start + HEADER)
-            && let end = start + HEADER + 8 * number(&header[32..]) + number(&header[36..])
+            && let [holes, returns, length] = counts(header)
+            && let end = start + HEADER + 8 * (holes + returns) + length
             && end <= bytes.len()
         {
             self.unused.insert(wide(header), start..end);
@@ -93,8 +94,9 @@ impl Shapes {
 
 fn encode(shape: u128, template: &Template) -> Vec<u8> {
     let mut entry = [shape, 0].map(u128::to_le_bytes).concat();
-    let counts = [(template.holes.len() as u32, template.bytes.len() as u32)];
-    for &(first, second) in counts.iter().chain(&template.holes) {
+    let counts = [template.holes.len(), template.returns.len(), template.bytes.len()];
+    entry.extend(counts.map(|count| (count as u32).to_le_bytes()).as_flattened());
+    for &(first, second) in template.holes.iter().chain(&template.returns) {
         entry.extend([first, second].map(u32::to_le_bytes).as_flattened());
     }
     entry.extend(&template.bytes);
@@ -105,10 +107,19 @@ fn encode(shape: u128, template: &Template) -> Vec<u8> {
 
 fn decode(entry: &[u8]) -> Option<Template> {
     (checksum(entry) == wide(&entry[16..])).then(|| {
-        let (holes, bytes) = entry[HEADER..].split_at(8 * number(&entry[32..]));
-        let holes = holes.chunks(8).map(|hole| (number(hole) as u32, number(&hole[4..]) as u32));
-        Template { bytes: bytes.to_vec(), holes: holes.collect(), recursions: Vec::new() }
+        let ([holes, returns, _], body) = (counts(entry), &entry[HEADER..]);
+        let mut pairs = body.chunks(8).map(|it| (number(it) as u32, number(&it[4..]) as u32));
+        Template {
+            bytes: body[8 * (holes + returns)..].to_vec(),
+            holes: pairs.by_ref().take(holes).collect(),
+            returns: pairs.take(returns).collect(),
+            recursions: Vec::new(),
+        }
     })
+}
+
+fn counts(entry: &[u8]) -> [usize; 3] {
+    [32, 36, 40].map(|offset| number(&entry[offset..]))
 }
 
 fn checksum(entry: &[u8]) -> u128 {

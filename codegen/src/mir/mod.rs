@@ -120,6 +120,8 @@ pub type Values = SmallVec<[Value; 4]>;
 pub struct Function {
     /// For listings and profilers.
     pub name: String,
+    /// Stands in a trace for a stack or heap that runs out in its own code, and not in a call.
+    pub site: Site,
     /// At most two.
     pub results: SmallVec<[Type; 2]>,
     pub blocks: Vec<BlockData>,

@@ -77,6 +77,7 @@ impl Outlined {
         let (whole, OutlinedLoop { header, exits, start }) = (&*self.function, &self.loops[index]);
         let mut function = Function {
             name: format!("{} (loop {index})", whole.name),
+            site: whole.site,
             results: [Type::I32][..].into(),
             blocks: vec![BlockData::default(); whole.blocks.len()],
             types: whole.types.clone(),

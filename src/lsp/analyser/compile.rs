@@ -46,9 +46,10 @@ pub fn compile(task: &Value) -> Option<Facts> {
     let diagnostics = match failure {
         None => Vec::new(),
         Some(Failure::Io(message)) => vec![diagnostic(&watcher.location, ERROR, &message)],
-        Some(Failure::Uncaught(error)) => {
-            vec![diagnostic(&watcher.location, ERROR, &error.to_string())]
-        }
+        Some(Failure::Uncaught(error)) => vec![match error.refusal() {
+            Some(refusal) => watcher.convert(&refusal),
+            None => diagnostic(&watcher.location, ERROR, &error.to_string()),
+        }],
         Some(Failure::Compile(errors)) => {
             errors.iter().map(|error| watcher.convert(error)).collect()
         }

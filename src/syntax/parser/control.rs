@@ -89,10 +89,9 @@ impl Parser<'_> {
         if self.kind() != ELSE || self.position.before_else {
             return Ok(ExprKind::IfMatch { matches, then });
         }
-        // A match has no `else`, so `if x<:T a else b` tests the cast `x<:T`, which must be a
-        // Boolean. Written with any other class, it is a misunderstanding.
+        // A match has no `else`, so `if x<:T a else b` tests the cast `x<:T`.
         match matches.as_slice() {
-            [Match::Narrow { name, ty, span }] if self.text_of(ty.span).ends_with("Bool") => {
+            [Match::Narrow { name, ty, span }] => {
                 let value = Box::new(Expr { kind: ExprKind::Var(*name), span: *span });
                 let kind = ExprKind::Cast(value, ty.clone());
                 self.advance();

@@ -178,6 +178,9 @@ impl Parser<'_> {
                         Keyword::Else | Keyword::Catch | Keyword::Whoops | Keyword::Method
                     )
             );
+            if !is_declaration && self.lists_values() {
+                return self.round_arguments().map(Some);
+            }
             let is_body = is_declaration || is_last || self.kind_at(after + 1) == Kind::Equals;
             return Ok(if is_body { None } else { self.speculate(Self::round_arguments) });
         }
@@ -190,6 +193,21 @@ impl Parser<'_> {
             return self.round_arguments().map(Some);
         }
         Ok(self.speculate(Self::round_arguments))
+    }
+
+    /// Whether the `(` here is followed by a variable, a number or a plain string, and then a comma.
+    /// That starts no block, so it is a call whose arguments lack their names.
+    fn lists_values(&self) -> bool {
+        let first = self.at + 1;
+        let last = match (self.kind_at(first), self.kind_at(first + 1)) {
+            (Kind::Variable, _) => first,
+            (Kind::Number, Kind::Path) => first + 1,
+            (Kind::Path, Kind::String) if self.text_of(self.span_at(first)) == "S" => first + 1,
+            _ => return false,
+        };
+        let (value, next) = (self.span_at(last), self.span_at(last + 1));
+        self.kind_at(last + 1).starts_expression()
+            && self.text_of(Span { start: value.end, end: next.start, ..value }).starts_with(',')
     }
 
     pub(super) fn method_name(&mut self) -> Result<MethodName> {

@@ -113,6 +113,12 @@ impl Parser<'_> {
     pub(super) fn not_a_field(&self) -> Option<Diagnostic> {
         let after_type = self.skip_type(self.at);
         let (span, text) = (self.span(), self.text_of(self.span()));
+        let before = self.at.wrapping_sub(1);
+        if self.kind() == Kind::Open(Bracket::Curly) && self.kind_at(before) == Kind::Path {
+            let decorator = self.text_of(self.span_at(before));
+            let error = Diagnostic::new(span, format!("`{decorator}` cannot be followed by `{{`"));
+            return Some(error.help(format!("to decorate a class, write `{decorator}:{{ .. }}`")));
+        }
         let is_statement = match after_type.map(|next| self.kind_at(next)) {
             Some(Kind::Variable) => return None,
             Some(Kind::Open(Bracket::Curly)) if self.kind() == Kind::Path => {

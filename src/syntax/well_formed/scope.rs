@@ -301,6 +301,7 @@ impl Scope<'_> {
             "true" | "false" => format!("write `Bool.{name}()`"),
             "self" => "the receiver is called `this`".to_owned(),
             "null" | "nil" => "there is no null: use an optional, such as `S.Opt()`".to_owned(),
+            "print" | "println" => "to print a value, write `Debug(value)`".to_owned(),
             "break" => "to leave a loop, write `Break()`".to_owned(),
             _ if !self.in_main && self.library.members.iter().any(is_field) => {
                 format!("to use the member of this class, call `this.{name}(..)`")
