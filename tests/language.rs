@@ -4,9 +4,8 @@
 //! output, but for the URLs in `Test` records. If it fails, `NAME.err` starts with `exit N`, and
 //! each of its other lines must occur in standard error.
 //!
-//! A program of the topic `execution` is also run in each of the [`WAYS`], as the test `NAME@WAY`.
-//! With `L42_EVERY_WAY` set, so is every program that compiles. One that is too long for the slow
-//! ways says so in a comment that starts with `// Large:`.
+//! Each program is also run in each of the [`WAYS`], as the test `NAME@WAY`; `--skip @` leaves those
+//! out. One that is too long for the slow ways says so in a comment that starts with `// Large:`.
 
 mod launch;
 
@@ -47,12 +46,9 @@ fn main() {
         let read = |path: PathBuf| {
             String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned()
         };
-        let failure = read(program.with_extension("err"));
-        let runs = failure.is_empty() || failure.starts_with("exit 1");
         let is_large =
             (read(program.clone()) + &read(program.join("This.L42"))).contains("// Large:");
-        let is_chosen = name.contains("/execution/") || std::env::var_os("L42_EVERY_WAY").is_some();
-        let others = WAYS.iter().filter(|way| is_chosen && runs && !(way.is_slow && is_large));
+        let others = WAYS.iter().filter(|way| !(way.is_slow && is_large));
         for way in [&PLAIN].into_iter().chain(others) {
             let (name, program) = (name.trim_start_matches("tests/language/"), program.clone());
             trials.push(Trial::test(format!("{name}{}", way.name), move || check(&program, way)));

@@ -221,7 +221,7 @@ impl Runtime {
         object.0
     }
 
-    /// Keeps what `reference` points to alive. The calling thread must have entered.
+    /// Keeps what `reference` points to, or into, alive. The calling thread must have entered.
     pub fn pin(&self, reference: Word) {
         *lock(&self.statics).pinned.entry(reference).or_default() += 1;
     }

@@ -113,6 +113,13 @@ impl Generator {
                 ("Pair(left=@, right=@).atOne()", &[Shape, Shape]),
                 ("@.next().value()", &[Ring]),
                 ("(I $a=@.val(orElse=@) $a)", &[OptI, I]),
+                // Cached objects, which the optimiser takes as constants.
+                ("Known.ints().val(#)", &[]),
+                ("Known.shapes().val(#).eval(@)", &[I]),
+                (
+                    "(I $a=Known.table().val(key=@).val(orElse=Known.ring().next().value()) $a)",
+                    &[I],
+                ),
                 // An object that changes, and is then promoted to immutable.
                 ("(I $a=@ Sum $b=(mut Sum $c=Sum(a=$a, b=1I) $c.b($a) $c) $b.total())", &[I]),
                 ("(mut Sum $a=Sum(a=@, b=2I) I $b=$a.total() $a.a(@) $a.total()-$b)", &[I, I]),

@@ -25,6 +25,12 @@ Sum = Data:{var I a, var I b @Cache.Now class method I total(I a, I b) = a+b}
 Table = Collection.map(key=I, val=I)
 OptI = Collection.optional(I)
 OptDouble = Collection.optional(Double)
+Shapes = Collection.list(Shape)
+Known = Data:{
+  @Cache.Lazy class method I.List ints() = I.List[123456789I; 0I; 7I]
+  @Cache.Lazy class method Shapes shapes() = Shapes[Scaled(factor=2Double); Fixed(value=3I)]
+  @Cache.Lazy class method Table table() = Table[key=1I, val=5I; key=7I, val=0I]
+  @Cache.Lazy class method Ring ring() = (Ring ring=Ring(value=4I, next=ring) ring)}
 ";
 
 /// The most evaluations of expressions that one method may cost.

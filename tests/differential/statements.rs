@@ -100,7 +100,7 @@ impl Generator {
         let turns = self.pick(&[2, 3, 5, 9, 13]);
         let (list, start) = (self.variable(|x| x.ty == Type::Ints), self.expr(Type::I, 0));
         self.repeats *= turns;
-        let (index, form) = (self.declare(Type::I, false), self.below(5));
+        let (index, form) = (self.declare(Type::I, false), self.below(6));
         match (form, list.map(|list| list.name)) {
             (0, Some(list)) => {
                 let value = self.expr(Type::I, depth.min(1));
@@ -119,6 +119,11 @@ impl Generator {
             (3, _) => {
                 let (stop, body) = (self.expr(Type::Bool, depth), self.block(depth));
                 format!("for {index} in Range({turns}I) ((if {stop} (exception void)) {body})")
+            }
+            (4, _) => {
+                let (base, body) = (self.fresh(), self.block(depth));
+                let steps = format!("while {index}<{base}+{turns}I ({body} {index}+=1I)");
+                format!("I {base}={start} var I {index}={base} {steps}")
             }
             _ => {
                 let range = format!("Range({start}.mod(2I), to={turns}I)");

@@ -86,8 +86,7 @@ impl Facts for Profile {
 
     fn class_of(&self, object: u64) -> Option<ClassId> {
         // SAFETY: a constant that is neither null nor tagged points to something that is kept alive.
-        (object != 0 && object.is_multiple_of(8))
-            .then(|| ClassId(unsafe { *(object as *const u32) }))
+        is_address(object).then(|| ClassId(unsafe { *(object as *const u32) }))
     }
 
     fn read(&self, object: u64, field: Field) -> Option<u64> {
@@ -104,11 +103,15 @@ impl Facts for Profile {
         // Normalisation may put an equal object in the field, so the field does not keep this one alive.
         // SAFETY: the runtime outlives the code that runs in it, and so all compiling for that code.
         let runtime = unsafe { self.runtime.load(Relaxed).as_ref() }?;
-        match self.class_of(word) {
-            Some(_) => runtime.pin(word),
-            None if is_once => return None,
-            None => {}
+        if is_address(word) {
+            // It need not be the start of an object: a list points to its first element.
+            runtime.pin(word);
         }
-        Some(word)
+        (is_address(word) || !is_once).then_some(word)
     }
+}
+
+/// Whether a reference is neither null nor tagged.
+fn is_address(word: u64) -> bool {
+    word != 0 && word.is_multiple_of(8)
 }

@@ -33,11 +33,11 @@ fn collect(runtime: &Runtime, contexts: &[&Context], memo_bytes: usize) -> bool 
             ambiguous.extend(space.object_around(word));
         });
     }
+    let statics = lock(&runtime.statics);
+    ambiguous.extend(statics.pinned.keys().filter_map(|&word| space.object_around(word)));
     space.clear_marks();
     let mut marker = Marker::new(space.region, &runtime.classes);
     ambiguous.into_iter().for_each(|object| marker.mark_from(object.0));
-    let statics = lock(&runtime.statics);
-    statics.pinned.keys().for_each(|&reference| marker.mark_from(reference));
     statics.globals.iter().for_each(|&global| marker.mark_from(Object(global).get(0)));
     words += statics.pinned.len() + statics.globals.len();
     drop(statics);
