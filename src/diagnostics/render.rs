@@ -4,10 +4,13 @@ use std::fmt::Write;
 use std::io::IsTerminal;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 use super::Diagnostic;
 use crate::source::{SourceFile, Span};
+
+/// A line of more bytes is not shown. Trimming it would take time and memory in its length.
+const MAX_LINE: usize = 100_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Format {
@@ -45,6 +48,11 @@ fn human(error: &Diagnostic, renderer: &Renderer) -> String {
         let Some(file) = span.file.get().filter(|_| !files.contains(&span.file)) else { continue };
         files.push(span.file);
         let here = marks.iter().filter(|(other, _)| other.file == span.file);
+        if here.clone().any(|&(span, _)| is_on_a_long_line(file, span)) {
+            let (line, column) = span.line_and_column().unwrap_or_default();
+            group = group.element(Origin::path(&file.name).line(line).char_column(column));
+            continue;
+        }
         let annotations = here.map(|&(span, text)| match text {
             None => AnnotationKind::Primary.span(shown(file, span)),
             Some(text) => AnnotationKind::Context.span(shown(file, span)).label(text),
@@ -56,6 +64,12 @@ fn human(error: &Diagnostic, renderer: &Renderer) -> String {
     let help = error.help.iter().map(|help| Group::with_title(Level::HELP.secondary_title(help)));
     let report: Vec<_> = std::iter::once(group.elements(notes)).chain(help).collect();
     renderer.render(&report) + "\n"
+}
+
+fn is_on_a_long_line(file: &SourceFile, span: Span) -> bool {
+    let (before, after) = file.text.split_at(file.text.floor_char_boundary(span.start as usize));
+    let start = before.rfind('\n').unwrap_or(0);
+    before.len() - start + after.find('\n').unwrap_or(after.len()) > MAX_LINE
 }
 
 /// The part of `span` to underline: its first line.

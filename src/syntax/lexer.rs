@@ -4,7 +4,7 @@ use super::brackets;
 use super::characters;
 use super::cursor::{Cursor, is_whitespace};
 use super::full::{Level, Operator, UnaryOperator};
-use super::limits::{self, MAX_ERRORS, MAX_LITERAL_SIZE};
+use super::limits::{self, MAX_DEPTH, MAX_ERRORS, MAX_LITERAL_SIZE};
 use super::name::{NameText, stray_at_sign};
 use super::token::{Bracket, Kind, Token};
 use crate::diagnostics::{Diagnostic, Result};
@@ -43,7 +43,7 @@ pub fn tokens_in(file: FileId, range: std::ops::Range<usize>) -> Vec<Token> {
 pub fn lex(mut cursor: Cursor<'_>, margins: Margins) -> Lexed {
     let whole = cursor;
     let mut tokens = Vec::with_capacity(cursor.rest().len() / 4 + 1);
-    let mut errors = Vec::new();
+    let (mut errors, mut depth) = (Vec::new(), 0usize);
     loop {
         let spaced = skip_trivia(&mut cursor, margins).unwrap_or_else(|error| {
             errors.push(error);
@@ -55,6 +55,15 @@ pub fn lex(mut cursor: Cursor<'_>, margins: Margins) -> Lexed {
             Kind::Invalid
         });
         tokens.push(Token { kind, start: start as u32, end: cursor.at as u32, partner: 0, spaced });
+        match kind {
+            Kind::Open(_) if depth == MAX_DEPTH => {
+                errors.push(limits::too_deep(cursor.span_since(start)));
+                return Lexed { tokens, is_complete: false, errors };
+            }
+            Kind::Open(_) => depth += 1,
+            Kind::Close(_) => depth = depth.saturating_sub(1),
+            _ => {}
+        }
         if errors.len() >= MAX_ERRORS {
             return Lexed { tokens, is_complete: false, errors };
         }

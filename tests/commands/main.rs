@@ -3,6 +3,7 @@
 mod cache;
 mod deploy;
 mod expand;
+mod limits;
 mod manual;
 mod paths;
 mod plugins;
