@@ -27,7 +27,7 @@ impl<'a> Desugarer<'a, '_> {
         mut argument: impl FnMut(&mut Self, usize, Context) -> Result<Typed>,
     ) -> Result<Typed> {
         let Some(class) = receiver.ty else {
-            let title = "this variable is used before its declaration, and has no written type";
+            let title = format!("`{}` is used before its declaration", receiver.span.text());
             return Err(
                 Diagnostic::new(receiver.span, title).help("move its declaration before this use")
             );
@@ -202,11 +202,7 @@ impl<'a> Desugarer<'a, '_> {
 
     /// A class on the left of an operator stands for `P.ClassOperators()`.
     fn class_operators(&mut self, path: Path, span: Span) -> Result<Typed> {
-        let Path::This(up, names) = path else {
-            return Err(Diagnostic::new(span, format!("`{path}` has no operators")));
-        };
-        let target =
-            self.here.resolve(Path::This(up, names.child(ClassName::new("ClassOperators"))));
+        let target = self.here.resolve(path).child(ClassName::new("ClassOperators"));
         let path = self.here.path_to(target);
         self.send(span, &self.class(path, path, span), selector!("#apply"), [])
     }

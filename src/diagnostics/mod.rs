@@ -4,7 +4,7 @@ mod render;
 mod suggest;
 
 pub use render::{Format, quoted, render};
-pub use suggest::nearest;
+pub use suggest::{instead_of, nearest};
 
 use crate::source::Span;
 

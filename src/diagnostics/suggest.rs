@@ -1,4 +1,4 @@
-//! The name that a misspelt one was probably meant to be.
+//! What an unknown name was probably meant to be.
 
 /// What other languages call the names of the standard library.
 const FOREIGN: [(&str, &[&str]); 12] = [
@@ -15,6 +15,32 @@ const FOREIGN: [(&str, &[&str]); 12] = [
     ("toS", &["toString", "str"]),
     ("isEmpty", &["empty"]),
 ];
+
+/// What to write in place of a class or a variable that other languages have.
+pub fn instead_of(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "true" | "True" => "write `Bool.true()`",
+        "false" | "False" => "write `Bool.false()`",
+        "self" => "the receiver is called `this`",
+        "Self" => "the enclosing class is called `This`",
+        "null" | "nil" | "None" | "Some" | "Option" | "Optional" => {
+            "there is no null: use an optional, such as `S.Opt()`, or `Collection.optional(T)`"
+        }
+        "List" | "ArrayList" | "Array" | "Vec" => {
+            "each class of elements has its own list: `I.List`, or `Names = Collection.list(S)`"
+        }
+        "Map" | "HashMap" | "Dict" => "make the class first: `Ages = Collection.map(key=S, val=I)`",
+        "Set" | "HashSet" => "make the class first: `Names = Collection.set(S)`",
+        "print" | "println" | "printf" => "to print a value, write `Debug(value)`",
+        "len" => "write `value.size()`",
+        "range" => "write `Range(10I)`, or `Range(1I, to=10I)`",
+        "assert" => "write `X[condition]`",
+        "pass" => "to do nothing, write `void`",
+        "break" => "to leave a loop, write `Break()`",
+        "continue" => "put the rest of the body of the loop under an `if`",
+        _ => return None,
+    })
+}
 
 /// The candidate that other languages call `name`. Or else the one that needs the fewest edits to
 /// become `name`, if about a third of it or less must change. Letter case is free, and swapping two

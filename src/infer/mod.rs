@@ -10,13 +10,38 @@ use solver::Solved;
 pub use solver::{Solver, Sym, Syms};
 
 use crate::desugar::half::{self, Atom, ExprKind as Half, LocalType};
-use crate::diagnostics::{Diagnostic, Result};
+use crate::diagnostics::Diagnostic;
 use crate::library::{Catch, Declaration, Expr, ExprKind, Header, Lib, Mdf, Throw, Type};
 use crate::names::{Place, Selector, Symbol};
 use crate::program::Program;
 use crate::source::Span;
 use crate::syntax::full::Operator;
 use crate::{symbol, typing};
+
+type Result<T> = std::result::Result<T, Stuck>;
+
+/// Why inference stopped.
+pub struct Stuck {
+    pub error: Diagnostic,
+    /// The class that did not have what was needed. The main loop knows whether that is yet to come.
+    pub lack: Option<(Place, Lack)>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Lack {
+    /// The type of its result was needed, or else that of a parameter.
+    Method {
+        selector: Selector,
+        for_parameter: bool,
+    },
+    Operator,
+}
+
+impl From<Diagnostic> for Stuck {
+    fn from(error: Diagnostic) -> Stuck {
+        Stuck { error, lack: None }
+    }
+}
 
 /// The body of a method of the class at `here`.
 pub fn method(
@@ -111,18 +136,23 @@ impl<'p> Inference<'p> {
         let mut types = Vec::with_capacity(operands.len());
         for (atom, span) in operands {
             let atom = self.atom(atom, *span)?;
-            let title = "this operand is used before its declaration";
-            types.push(self.type_of(&atom).ok_or_else(|| Diagnostic::new(*span, title))?);
+            types.push(self.type_of(&atom).ok_or_else(|| {
+                Diagnostic::new(*span, format!("`{}` is used before its declaration", span.text()))
+                    .help("move its declaration before this use")
+            })?);
             atoms.push(atom);
         }
         let options = operators::options(self.program, operator, &types);
         if let [(receiver, selector)] = options[..] {
             return Ok(Expr::call(span, atoms.remove(receiver), selector, atoms));
         }
-        Err(match types.iter().find(|(_, class)| self.program.class(*class).is_none()) {
-            Some(&(_, class)) => typing::missing_class(self.program, class, span),
+        let absent = types.iter().map(|ty| ty.1).find(|&class| self.program.class(class).is_none());
+        let error = match absent {
+            Some(class) => typing::missing_class(self.program, class, span),
             None => operators::explain(self.program, span, operator, &types, options.len()),
-        })
+        };
+        let class = absent.or(types.first().filter(|_| options.is_empty()).map(|ty| ty.1));
+        Err(Stuck { error, lack: class.map(|class| (class, Lack::Operator)) })
     }
 
     fn block(&mut self, span: Span, block: &half::Block) -> Result<Expr> {
@@ -154,7 +184,7 @@ impl<'p> Inference<'p> {
         let what =
             if throw == Throw::Return { "what this block returns" } else { "what is caught" };
         let ty = self.local_type(&catch.ty, span, what);
-        let ty = ty.map_err(|error| self.stray_return(catch).unwrap_or(error))?;
+        let ty = ty.map_err(|error| self.stray_return(catch).map_or(error, Stuck::from))?;
         self.bind(name, &ty);
         let body = self.expr(&catch.body)?;
         self.scope.pop();
@@ -196,12 +226,17 @@ impl<'p> Inference<'p> {
     }
 
     /// `inferenceFailure`, blamed on a missing method or class if there is one.
-    fn failure(&mut self, types: &[Sym], span: Span, what: &str) -> Diagnostic {
-        if let Some((class, selector)) = self.solver.missing(self.program, types) {
-            let call = self.calls.iter().rev().find(|call| (call.0, call.1) == (class, selector));
-            let span = call.map_or(span, |call| call.2);
-            return typing::unknown_method(self.program, class, selector, span);
-        }
+    fn failure(&mut self, types: &[Sym], span: Span, what: &str) -> Stuck {
+        let lack = self.solver.missing(self.program, types);
+        let Some((class, Lack::Method { selector, .. })) = lack else {
+            return self.ambiguity(types, span, what).into();
+        };
+        let call = self.calls.iter().rev().find(|call| (call.0, call.1) == (class, selector));
+        let span = call.map_or(span, |call| call.2);
+        Stuck { error: typing::unknown_method(self.program, class, selector, span), lack }
+    }
+
+    fn ambiguity(&mut self, types: &[Sym], span: Span, what: &str) -> Diagnostic {
         let error = Diagnostic::new(span, format!("cannot infer {what}"));
         let mut known: Vec<_> = (self.solver.each_known(self.program, types).iter())
             .map(|(mdf, class)| format!("`{mdf} {}`", typing::wording::class_name(*class)))

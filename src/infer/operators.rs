@@ -43,7 +43,7 @@ pub fn explain(
         _ => wording::class(class),
     };
     let given: Vec<_> = operands.iter().map(|&(mdf, class)| name(mdf, class)).collect();
-    let (text, given) = (operator.text(), given.join(" and "));
+    let (text, given) = (operator.text(), wording::series(&given, "and"));
     let title = match fitting {
         0 => format!("`{text}` is not defined for {given}"),
         _ => format!("`{text}` has {fitting} meanings for {given}"),
@@ -60,13 +60,40 @@ pub fn explain(
         let other = Operator::from_text(text);
         other.is_some_and(|other| !options(program, other, operands).is_empty())
     };
+    let is_string = |index: usize| {
+        operands.get(index).is_some_and(|ty| native_kind(program, ty.1) == Some("String"))
+    };
+    let is_one_class = operands.windows(2).all(|pair| pair[0].1 == pair[1].1);
     let help = match text {
-        "+" if defines("++") => Some("to join them, write `++`"),
+        "+" if defines("++") => Some("to join them, write `++`, or `++=` for an update"),
+        "+" | "++" if is_string(0) != is_string(1) => {
+            Some("to put a value in a string, write `S\"text %name %(a+b)\"`")
+        }
+        "++" if span.text().contains("++ ") || span.text().contains("++\n") => {
+            Some("`++` joins two sequences; to add one to `x`, write `x += 1I`")
+        }
+        _ if operands.len() > 2 && fitting == 0 => {
+            Some("compare two values at a time, as in `a<b && b<c`")
+        }
+        ":" if notes.is_empty() => {
+            Some("`:` applies a decorator; the body of an `if` or a loop follows in `( )`")
+        }
+        _ if operands.iter().all(|&(_, class)| is_number(program, class)) && !is_one_class => {
+            Some("numbers are never converted unasked: write `Num(x)`, `Double(x)` or `I(x)`")
+        }
         "==" | "!=" if notes.is_empty() => Some("`Data:{..}` gives a class `==` and `!=`"),
         _ => None,
     };
     let error = notes.into_iter().fold(Diagnostic::new(span, title), Diagnostic::note);
     help.into_iter().fold(error, Diagnostic::help)
+}
+
+fn is_number(program: &Program, class: Place) -> bool {
+    matches!(native_kind(program, class), Some("Int" | "Long" | "Double" | "BigRational"))
+}
+
+fn native_kind(program: &Program, class: Place) -> Option<&'static str> {
+    Some(program.library(class)?.info.native_kind?.as_str())
 }
 
 fn for_each_candidate(

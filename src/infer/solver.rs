@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::operators;
+use super::{Lack, operators};
 use crate::library::Mdf;
 use crate::names::{OrderedSet, Place, Selector};
 use crate::program::Program;
@@ -146,11 +146,13 @@ impl Solver {
     }
 
     /// The first method that one of `types` is waiting for.
-    pub fn missing(&mut self, program: &Program, types: &[Sym]) -> Option<(Place, Selector)> {
+    pub fn missing(&mut self, program: &Program, types: &[Sym]) -> Option<(Place, Lack)> {
         types.iter().find_map(|&ty| {
             let Sym::Unknown(index) = self.solve(program, ty) else { return None };
             match self.unknowns[index].clone() {
-                Unknown::Member(Sym::Known(_, class), selector, _) => Some((class, selector)),
+                Unknown::Member(Sym::Known(_, class), selector, parameter) => {
+                    Some((class, Lack::Method { selector, for_parameter: parameter.is_some() }))
+                }
                 Unknown::Member(receiver, ..) => self.missing(program, &[receiver]),
                 Unknown::Operator(_, inner) => self.missing(program, &inner),
                 Unknown::Variable(_, inner) => self.missing(program, &inner),

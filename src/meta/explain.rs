@@ -9,6 +9,28 @@ use crate::names::{Selector, Symbol};
 use crate::source::{FileId, Span};
 use crate::typing::wording;
 
+/// Plain words for the commonest lines of a reason. `{}` stands for a part that is kept.
+const REWORDINGS: [(&str, &str); 9] = [
+    ("Conflicting implementation: the method is implemented on both{}", "has a body on both{}"),
+    ("The methods have different signatures:", "does not agree in its types with"),
+    ("But there is no local refinement between those two signatures", ""),
+    (
+        "The class is not coherent. Method {} is not part of the abstract state",
+        "`{}` has no body, and is not a factory, a getter or a setter",
+    ),
+    (
+        "The class is not coherent. It has private state but also abstract methods:[{}]",
+        "a body is missing for `{}`",
+    ),
+    (
+        "No candidate getter/exposer with name {} and method modifier imm or read",
+        "has the parameter `{}`, which must name a field",
+    ),
+    ("cannot be redirected, the target {}", "cannot be redirected, as `{}`"),
+    ("does not expose a compatible method method {}", "has no method that fits `{}`"),
+    ("the method does not exist", ""),
+];
+
 /// The error of compiling `class`, if `message` has a position in the user's own source.
 pub fn explain(class: &str, message: &str) -> Option<Diagnostic> {
     let (mut spans, mut reason, mut notes) = (Vec::new(), Vec::new(), Vec::new());
@@ -18,7 +40,9 @@ pub fn explain(class: &str, message: &str) -> Option<Diagnostic> {
             lines.next();
             spans.extend(span_at(line, position).filter(|span| !spans.contains(span)));
         } else if let Some(map) = line.strip_prefix("Full mapping:") {
-            notes.push(format!("the whole rename is `{}`", as_written(&map.replace(">*", ">"))));
+            let map = map.replace(">*", ">").replace("=><empty>", " hidden");
+            let map = as_written(&map.replace("-><empty>", " cleared"));
+            notes.push(format!("the whole rename is `{map}`"));
         } else if line != "-----" && !line.is_empty() {
             reason.push(line);
         }
@@ -47,9 +71,12 @@ fn span_at(url: &str, (line, column): (usize, usize)) -> Option<Span> {
     Some(Span { file, start: start as u32, end: end as u32 })
 }
 
-/// One line of the reason, unless it only lists the members of the class.
+/// One line of the reason, unless it adds nothing to the others.
 fn phrase(line: &str) -> Option<String> {
-    let line = as_written(line).replace("does not exists", "does not exist");
+    let line = as_written(line).replace("not exists", "not exist").replace("can not", "cannot");
+    if let Some(plain) = REWORDINGS.iter().find_map(|&(from, to)| reworded(&line, from, to)) {
+        return Some(plain).filter(|plain| !plain.is_empty());
+    }
     if let Some(class) = line.strip_prefix("nested class ") {
         let name = class.split(['=', '{']).next().filter(|name| !name.is_empty())?;
         return Some(format!("the class `{name}`"));
@@ -61,6 +88,13 @@ fn phrase(line: &str) -> Option<String> {
         true => format!("`{}`", line.trim_end_matches("=(..)")),
         false => line,
     })
+}
+
+fn reworded(line: &str, from: &str, to: &str) -> Option<String> {
+    let Some((start, end)) = from.split_once("{}") else {
+        return (line == from).then(|| to.to_owned());
+    };
+    Some(to.replace("{}", line.strip_prefix(start)?.strip_suffix(end)?))
 }
 
 /// Runs the lines together. One that starts with a capital is a sentence of its own.

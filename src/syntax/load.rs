@@ -9,9 +9,9 @@ use super::decode::decode;
 use super::full::{Expr, ExprKind, Library, Member, MemberKind, Start};
 use super::lexer::tokens_of;
 use super::limits::{self, MAX_FILE_SIZE};
-use super::old_spellings::{self, Extent};
 use super::parser::{parse_enclosed_file, parse_file, parse_statements};
 use super::sources::{MAIN_FILE, Sources};
+use super::spellings::{self, Extent};
 use super::token::Kind;
 use super::well_formed;
 use crate::diagnostics::Diagnostic;
@@ -131,11 +131,11 @@ fn guessed_string(file: FileId) -> Option<Span> {
 
 fn parse_at_depth(file: FileId, depth: usize) -> Result<Expr, Vec<Diagnostic>> {
     parse_file(file, file.text(), depth)
-        .map_err(|errors| old_spellings::explain(file, errors, Extent::Line))
+        .map_err(|errors| spellings::explain(file, errors, Extent::Line))
 }
 
 fn check(top: &Expr) -> Vec<Diagnostic> {
-    old_spellings::explain(top.span.file, well_formed::check(top), Extent::Token)
+    spellings::explain(top.span.file, well_formed::check(top), Extent::Token)
 }
 
 struct Loader<'a> {

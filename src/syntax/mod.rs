@@ -12,10 +12,10 @@ mod lexer;
 pub mod limits;
 mod load;
 mod name;
-mod old_spellings;
 mod parser;
 pub mod settings;
 mod sources;
+mod spellings;
 mod to_core;
 pub mod token;
 mod walk;
@@ -28,3 +28,4 @@ pub use load::{
 pub use name::parse_name;
 pub use parser::parse_enclosed_file;
 pub use sources::{Embedded, Folder, Sources, file_url};
+pub use spellings::number_without_class;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::flag_typed::Untyped;
 use super::members::{Declared, expand_members};
 use super::norm::{norm, norm_reuse};
+use super::too_early::stuck_method;
 use super::{Failure, MainLoop};
 use crate::desugar::{self, half};
 use crate::diagnostics::{self, Diagnostic};
@@ -113,8 +114,8 @@ impl MainLoop<'_> {
             let Some(shared) = library.methods.get_mut(&own.selector) else { continue };
             let Some(body) = bodies.get(&own.selector) else { continue };
             let inferred = infer::method(&program, &mut self.solver, here, &shared.header, body);
-            let body = inferred.unwrap_or_else(|error| {
-                self.uninferred.push(error);
+            let body = inferred.unwrap_or_else(|stuck| {
+                self.uninferred.push(stuck_method(&program, &self.opened, here, stuck));
                 let void = Box::new(Expr::new(body.span, ExprKind::Void));
                 Expr::new(body.span, ExprKind::Throw(Throw::Error, void))
             });

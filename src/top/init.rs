@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Failure;
 use super::claims::check_claims;
 use super::reuse::Libraries;
-use crate::diagnostics::{Diagnostic, nearest};
+use crate::diagnostics::{Diagnostic, instead_of, nearest};
 use crate::library::rewrite::{Rewrite, Rewriter};
 use crate::library::{Docs, Lib, Library};
 use crate::names::{ClassName, Names, Path, Place};
@@ -114,6 +114,9 @@ impl Resolver<'_> {
         if self.scopes.iter().any(|scope| scope.has(name)) {
             return error
                 .note("a library that starts with `reuse` cannot see the classes around it");
+        }
+        if let Some(advice) = instead_of(name.text.as_str()) {
+            return error.help(advice);
         }
         let mut known: Vec<_> = (self.visible())
             .flat_map(|s| s.declared.iter().chain(s.reused.iter().flat_map(|l| l.nested.keys())))

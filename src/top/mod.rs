@@ -18,6 +18,7 @@ mod progress;
 pub mod repl;
 pub mod reuse;
 pub mod standalone;
+mod too_early;
 
 use std::sync::{Arc, Mutex};
 
@@ -243,7 +244,9 @@ impl<'a> MainLoop<'a> {
             lock(&self.program).unbind(place);
         }
         self.solver.forget();
-        let main = infer::main(&lock(&self.program), &mut self.solver, here, &half, &literals)?;
+        let program = lock(&self.program);
+        let main = infer::main(&program, &mut self.solver, here, &half, &literals)
+            .map_err(|stuck| too_early::stuck_main(&program, &self.opened, here, stuck))?;
         self.solver.drop_since(mark);
         check_core_expr(&main)?;
         Ok(main)

@@ -4,7 +4,8 @@
 use std::sync::Arc;
 
 use super::members::Declared;
-use super::open::{Opened, missing_class};
+use super::open::Opened;
+use super::too_early::missing_class;
 use crate::diagnostics::{Diagnostic, Result, nearest};
 use crate::library::rewrite::header_from;
 use crate::library::{Docs, Expr, ExprKind, Lib, Library, Method, Throw, Type};
@@ -112,10 +113,7 @@ fn methods(
     for own in declared {
         let Some(header) = own.header.clone() else { continue };
         let method = Method { docs: Docs::default(), header, native: None, body: None, span };
-        if methods.insert(own.selector, method).is_some() {
-            let title = format!("{} is declared twice", wording::method(own.selector));
-            return Err(Diagnostic::new(own.span, title));
-        }
+        methods.insert(own.selector, method);
     }
     for interface in interfaces {
         for (&selector, method) in &interface.library.methods {
@@ -175,12 +173,14 @@ fn check_interface(program: &Program, opened: &Opened, here: Place, ty: &full::T
 }
 
 fn implements_nothing(own: &Declared, interfaces: &[Arc<Class>]) -> Diagnostic {
-    let title = format!("no interface of this class has the method `{}`", own.selector);
+    let title = format!("no interface of this class has {}", wording::method(own.selector));
     let error = Diagnostic::new(own.span, title);
     let known = || interfaces.iter().flat_map(|interface| interface.library.methods.keys());
-    let similar = nearest(own.selector.name().as_str(), known().map(|s| s.name().as_str()));
-    match known().find(|selector| Some(selector.name().as_str()) == similar) {
-        Some(selector) => error.help(format!("did you mean `{selector}`?")),
+    let named = |name: &str| known().find(|selector| selector.name().as_str() == name);
+    let name = own.selector.name().as_str();
+    let similar = || named(nearest(name, known().map(|selector| selector.name().as_str()))?);
+    match named(name).or_else(similar) {
+        Some(&selector) => error.help(format!("did you mean {}?", wording::method(selector))),
         None => error.help("a method of the class's own needs a result type"),
     }
 }

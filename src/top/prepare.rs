@@ -1,6 +1,7 @@
 //! What (top) checks before a main runs: its paths are typed and coherent, and it has a type.
 
-use super::open::{Opened, missing_class};
+use super::open::Opened;
+use super::too_early::missing_class;
 use crate::diagnostics::Diagnostic;
 use crate::library::rewrite::{Rewrite, Rewriter};
 use crate::library::{Declaration, Expr, ExprKind, Lib, Library, Mdf, Type};
@@ -97,7 +98,7 @@ fn not_a_library(class: Place, span: Span) -> Diagnostic {
     let title = format!("this gives {}, where a class or `Void` is needed", wording::class(class));
     Diagnostic::new(span, title)
         .note("in `C = e`, `e` has type `Library` or `Void`, or has a method `#toLibrary()`")
-        .help("to show the value, write `Debug(..)` around it")
+        .help("to show the value, write `Debug(..)` around it; a constant is a `class method`")
 }
 
 struct Errors<'a> {

@@ -7,11 +7,12 @@
 
 use super::method_types::{MethodType, Rule, method_types};
 use super::modifiers::{Search, is_promotion_target, seen_across};
-use super::terms::{Binding, BindingId, CallTerm, Compound, Role, Term, TermKind, Use};
+use super::terms::{Binding, BindingId, CallTerm, Compound, Getter, Role, Term, TermKind, Use};
 use super::wording;
 use crate::diagnostics::Diagnostic;
 use crate::library::{Mdf, Throw};
 use crate::names::{Place, Selector};
+use crate::selector;
 use crate::source::Span;
 
 /// The reasons, at least one, why `term` cannot have the modifier `declared`.
@@ -192,6 +193,13 @@ impl Blame<'_, '_> {
             unfinished(variable, binding, &name, span)
         } else if let (Mdf::Class, Role::Operand(class, selector, 0)) = (need.mdf, need.role) {
             instance_for_class(class, selector, &name, span)
+        } else if let (Mdf::Class, Role::Operand(class, selector, 0)) = (variable.mdf, need.role) {
+            let callee = wording::callee(class, selector);
+            Diagnostic::new(span, format!("{callee} needs an instance, but {name} is a class"))
+                .help(match binding.name.as_str() {
+                    "this" => "in a `class method`, `this` is the class: leave out `class`",
+                    _ => "call it on an object of this class, or declare it as a `class method`",
+                })
         } else {
             let title = format!("{demand}, but {name} is {}", wording::modifier(variable.mdf));
             redeclare(declared_at(Diagnostic::new(span, title), binding), binding, need)
@@ -233,9 +241,7 @@ impl Blame<'_, '_> {
         let result = wording::type_name(header.result.mdf, call.class.resolve(header.result.path));
         let result = if header.result.mdf == Mdf::Imm { format!("imm {result}") } else { result };
         let error = Diagnostic::new(span, format!("{demand}, but {callee} returns `{result}`"));
-        let getter = header.parameters.is_empty().then_some(header.selector);
-        let getter = getter.filter(|_| header.result.mdf == Mdf::Read);
-        exposer_help(getter, need).into_iter().fold(error, Diagnostic::help)
+        exposer_help(Getter::of(header), need).into_iter().fold(error, Diagnostic::help)
     }
 
     /// "X must be `mut`".
@@ -250,6 +256,13 @@ impl Blame<'_, '_> {
 
 fn instance_for_class(class: Place, selector: Selector, name: &str, span: Span) -> Diagnostic {
     let (callee, class) = (wording::callee(class, selector), wording::class(class));
+    if wording::construct(selector) == Some("literal") {
+        return Diagnostic::new(
+            span,
+            format!("a literal needs a class, but {name} is an instance"),
+        )
+        .help(format!("write the class, {class}; to join two strings, write `++`"));
+    }
     if wording::construct(selector) == Some("`[..]`") {
         return Diagnostic::new(span, format!("{name} is an instance, so `[..]` cannot follow it"))
             .note(format!("after the class, `[..]` makes a new {class}"))
@@ -260,11 +273,12 @@ fn instance_for_class(class: Place, selector: Selector, name: &str, span: Span) 
 }
 
 /// The advice for a value that came from `getter`, and must be mutable.
-fn exposer_help(getter: Option<Selector>, need: Need) -> Option<String> {
-    let name = getter?.name().as_str();
+fn exposer_help(getter: Option<Getter>, need: Need) -> Option<String> {
+    let Getter { name, result } = getter?;
     let is_mutable = matches!(need.mdf.no_fwd(), Mdf::Mut | Mdf::Lent);
-    (is_mutable && !name.starts_with('#')).then(|| {
-        format!("`{name}()` only reads; a `mut` field is reached for update with `#{name}()`")
+    (is_mutable && !name.as_str().starts_with('#')).then(|| match result {
+        Mdf::Imm => format!("if `{name}` is a field, declare it `mut`, and call `#{name}()`"),
+        _ => format!("`{name}()` only reads; a `mut` field is reached for update with `#{name}()`"),
     })
 }
 
@@ -287,6 +301,11 @@ fn redeclare(error: Diagnostic, binding: &Binding, need: Need) -> Diagnostic {
     } else if let (Mdf::Imm, Role::Operand(_, _, 0), false) = (mdf, need.role, binding.mdf.is_fwd())
     {
         error.help("a method that only looks at its receiver can be declared as a `read method`")
+    } else if let (Mdf::Imm, Mdf::Mut, Role::Operand(_, selector, 1)) =
+        (mdf, binding.mdf, need.role)
+        && selector == selector!("add", "that")
+    {
+        error.help(format!("a list takes a mutable element with `#add`; or declare `imm {name}`"))
     } else if name.as_str() == "this" {
         error.help(format!("declare the enclosing method as a `{mdf} method`"))
     } else if binding.parameter {

@@ -4,9 +4,14 @@ use super::terms::{Binding, Bindings, Role};
 use super::wording;
 use crate::diagnostics::{Diagnostic, nearest};
 use crate::library::{Library, Mdf, Method, Throw, char_selector};
-use crate::names::{Place, Selector};
+use crate::names::{Place, Selector, Symbol};
 use crate::program::Program;
 use crate::source::Span;
+use crate::syntax::number_without_class;
+use crate::{selector, symbol};
+
+/// A longer list of the methods of a class would hide the error.
+const MOST_LISTED: usize = 8;
 
 /// A value whose class does not suit its role.
 pub struct Mismatch {
@@ -55,18 +60,21 @@ pub fn unknown_method(
         return bad_character(character, span);
     }
     if let Some(construct) = wording::construct(selector) {
+        if let Some(number) = bare_number(span).filter(|_| construct == "literal") {
+            return number_without_class(number);
+        }
         let error = Diagnostic::new(span, format!("this {construct} does not work with {class}"));
         return match construct == "condition" && span.text().contains("<:") {
             true => error
                 .note("an `if` that tests a class has no `else`, so here `<:` is a cast")
                 .help("put it in `{ }`, `return` from its body, and go on after it"),
-            false => error.note(unsupported_construct(construct, &class, selector)),
+            false => error.note(unsupported_construct(construct, &class, &library, selector)),
         };
     }
     let namesakes: Vec<&Method> =
         visible_methods(&library).filter(|m| m.header.selector.name() == selector.name()).collect();
     if !namesakes.is_empty() {
-        return wrong_parameters(receiver, selector, &namesakes, span);
+        return wrong_parameters(receiver, &library, selector, &namesakes, span);
     }
     let name = selector.name().as_str();
     if name == "#apply" {
@@ -84,10 +92,34 @@ pub fn unknown_method(
     let error = Diagnostic::new(span, format!("{class} has no method named `{name}`"));
     let names = visible_methods(&library).map(|method| method.header.selector);
     let written = names.filter(|&s| wording::construct(s).or(wording::operator(s)).is_none());
-    match nearest(name, written.map(|selector| selector.name().as_str())) {
+    let mut written: Vec<_> = written.map(|selector| selector.name().as_str()).collect();
+    let has = |name| library.methods.keys().any(|selector| selector.name().as_str() == name);
+    match nearest(name, written.iter().copied()) {
         Some(similar) => error.help(format!("did you mean `{similar}`?")),
-        None => error,
+        None if span.text() == name => error
+            .help("each name in this `(..)` calls the getter of that name, such as `key` or `val`"),
+        None if name == "equals" && has("#equalequal0") => error.help("write `==`"),
+        None if name == "new" && has("#apply") => {
+            error.help(format!("call the class itself: `{}(..)`", wording::class_name(receiver)))
+        }
+        None => {
+            written.retain(|name| !name.starts_with('#'));
+            written.sort_unstable();
+            written.dedup();
+            let names: Vec<_> = written.iter().map(|name| format!("`{name}`")).collect();
+            match (1..=MOST_LISTED).contains(&names.len()) {
+                true => error.help(format!("it has {}", wording::series(&names, "and"))),
+                false => error,
+            }
+        }
     }
+}
+
+/// The digits that start `span`, if white space follows: its class was meant as the next statement.
+fn bare_number(span: Span) -> Option<Span> {
+    let (number, _) = span.text().split_once(char::is_whitespace)?;
+    let is_number = number.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    is_number.then_some(Span { end: span.start + number.len() as u32, ..span })
 }
 
 /// Says that a `return` gives a value of the class `found`, which is not a `wanted`.
@@ -115,11 +147,27 @@ impl Mismatch {
             format!("{role} must have type {class}, but {value} has type {found}")
         };
         let error = Diagnostic::new(self.span, title);
-        if program.is_subtype(wanted, self.found) {
+        let gives = |selector| {
+            let result = program.method(self.found, selector).map(|m| m.header.result.path);
+            result.is_some_and(|path| self.found.resolve(path) == wanted)
+        };
+        let kind = program.library(self.found).and_then(|library| library.info.native_kind);
+        if self.found == Place::void() && self.span.text().starts_with("if") {
+            error.help("an `if` gives a value only if it has an `else`")
+        } else if self.found == Place::void() {
+            error
+        } else if program.is_subtype(wanted, self.found) {
             let name = wording::class_name(wanted);
             error.help(format!("test its class first, as in `if {name} x = value (..)`"))
+        } else if kind == Some(symbol!("Opt")) && gives(selector!("val")) {
+            error.help("it may be empty: call `.val()`, or `.val(orElse=..)`")
+        } else if gives(selector!("toS")) {
+            error.help("to turn it into a string, call `.toS()`")
         } else if program.library(wanted).is_some_and(|library| library.interface) {
-            error.note(format!("{found} does not implement the interface {class}"))
+            let error = error.note(format!("{found} does not implement the interface {class}"));
+            let can_print = class == "`HasToS`" && !self.found.is_built_in();
+            let help = "declare the class with `Data:{..}`, or give it `[HasToS]` and `toS()`";
+            if can_print { error.help(help) } else { error }
         } else {
             error
         }
@@ -193,19 +241,15 @@ pub fn used_too_early(binding: &Binding, span: Span) -> Diagnostic {
         .note("only an `imm` or `mut` variable can be passed ahead of time, to a `fwd` parameter")
 }
 
+/// Well-formedness refuses this in source, so only a library from elsewhere can have it.
 pub fn not_updatable(binding: &Binding, span: Span) -> Diagnostic {
-    let name = binding.name;
-    let error = Diagnostic::new(span, format!("`{name}` cannot be updated, as it is not `var`"));
-    if binding.parameter {
-        error.help(format!("copy the parameter into a new variable: `var local = {name}`"))
-    } else {
-        error.label(binding.span, "declared here").help(format!("declare it as `var {name}`"))
-    }
+    Diagnostic::new(span, format!("`{}` cannot be updated, as it is not `var`", binding.name))
 }
 
 pub fn updated_too_early(binding: &Binding, span: Span) -> Diagnostic {
     Diagnostic::new(span, format!("`{}` is updated before it is initialised", binding.name))
         .label(binding.span, "declared here")
+        .note("the declarations from one that uses a later variable up to that variable finish together")
 }
 
 pub fn updated_under_catch(binding: &Binding, catch: Span, span: Span) -> Diagnostic {
@@ -225,7 +269,12 @@ fn visible_methods(library: &Library) -> impl Iterator<Item = &Method> {
     library.methods.values().map(|method| &**method).filter(|m| !m.header.selector.is_private())
 }
 
-fn unsupported_construct(construct: &str, class: &str, selector: Selector) -> String {
+fn unsupported_construct(
+    construct: &str,
+    class: &str,
+    library: &Library,
+    selector: Selector,
+) -> String {
     let name = selector.name().as_str();
     match construct {
         "condition" => "a condition is usually a `Bool`".to_owned(),
@@ -234,8 +283,26 @@ fn unsupported_construct(construct: &str, class: &str, selector: Selector) -> St
         "literal" => format!("{class} has no string or number literals"),
         "`whoops`" => "`whoops` takes classes that implement `Message`".to_owned(),
         "`[..]`" if name == "#squareAdd" => {
-            format!("it has no elements of the form `({})`", wording::parameter_list(selector))
+            let form = |selector: &Selector| {
+                let part = |name: &Symbol| match name.as_str() {
+                    "that" => "value".to_owned(),
+                    name => format!("{name}=.."),
+                };
+                format!(
+                    "`{}`",
+                    selector.parameters().iter().map(part).collect::<Vec<_>>().join(", ")
+                )
+            };
+            let known = library.methods.keys().filter(|known| known.name() == selector.name());
+            let forms: Vec<_> = known.map(form).collect();
+            match forms.is_empty() {
+                true => format!("{class} takes no elements"),
+                false => {
+                    format!("each element, up to a `;`, must be {}", wording::series(&forms, "or"))
+                }
+            }
         }
+        "`[..]`" => "`[..]` makes a collection from its class, and never takes an index".to_owned(),
         _ => format!("{class} does not define the methods that it stands for"),
     }
 }
@@ -243,6 +310,7 @@ fn unsupported_construct(construct: &str, class: &str, selector: Selector) -> St
 /// The name exists, but not with these parameters.
 fn wrong_parameters(
     receiver: Place,
+    library: &Library,
     selector: Selector,
     namesakes: &[&Method],
     span: Span,
@@ -266,7 +334,15 @@ fn wrong_parameters(
         ([], []) => Diagnostic::new(span, format!("the arguments of {callee} are out of order")),
         ([], _) => {
             let names = wording::series(&quoted, "and");
-            Diagnostic::new(span, format!("this call to {callee} is missing {names}"))
+            let error = Diagnostic::new(span, format!("this call to {callee} is missing {names}"));
+            let is_inherited =
+                |&&name: &&Symbol| library.info.refined.contains(&Selector::new(name, None, &[]));
+            match missing.into_iter().find(is_inherited).filter(|_| closest.name() == symbol!("#apply")) {
+                Some(name) => error.help(format!(
+                    "`{name}()` of an interface has no body here, which makes it a field: pass it, or implement it"
+                )),
+                None => error,
+            }
         }
         ([name, ..], [instead, ..]) if name.as_str() == "that" => {
             Diagnostic::new(span, format!("{callee} takes no unnamed argument"))

@@ -6,7 +6,9 @@
 
 use super::path_errors::{self as errors, Mismatch};
 use super::scope::{Guard, Scope, UsedTooEarly};
-use super::terms::{Binding, BindingId, Bindings, CallTerm, Compound, Duty, Role, Term, TermKind};
+use super::terms::{
+    Binding, BindingId, Bindings, CallTerm, Compound, Duty, Getter, Role, Term, TermKind,
+};
 use crate::diagnostics::Diagnostic;
 use crate::library::{
     Block, Catch, Declaration, Expr, ExprKind, Lib, Mdf, Method, Throw, Type, char_selector,
@@ -252,7 +254,7 @@ impl<'a> PathPass<'a> {
 
         let first = self.scope.bindings.next_id();
         for Declaration { var, ty, name, span, value } in &block.declarations {
-            let getter = self.read_getter(value);
+            let getter = self.getter(value);
             self.scope.declare(Binding { var: *var, getter, ..self.binding(*name, ty, *span) });
         }
         let duties = self
@@ -373,13 +375,12 @@ impl<'a> PathPass<'a> {
         Binding { name, mdf: ty.mdf, class, var: false, parameter: false, getter: None, span }
     }
 
-    /// The method that `value` calls, if it has no parameters and returns `read`.
-    fn read_getter(&self, value: &Expr) -> Option<Selector> {
+    /// The getter that `value` calls.
+    fn getter(&self, value: &Expr) -> Option<Getter> {
         let ExprKind::Call(call) = &value.kind else { return None };
         let receiver = call.receiver.variable().filter(|_| call.arguments.is_empty())?;
         let class = self.scope.bindings[self.scope.find(receiver)?].class;
-        let method = self.program.method(class, call.selector)?;
-        (method.header.result.mdf == Mdf::Read).then_some(call.selector)
+        Getter::of(&self.program.method(class, call.selector)?.header)
     }
 
     fn find(&mut self, name: Symbol, span: Span) -> Option<BindingId> {

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::library::{Mdf, Method, Throw};
+use crate::library::{Header, Mdf, Method, Throw};
 use crate::names::{Place, Selector, Symbol};
 use crate::source::Span;
 
@@ -61,8 +61,8 @@ pub struct Binding {
     pub class: Place,
     pub var: bool,
     pub parameter: bool,
-    /// The method, if its value is that of a call without arguments which returns `read`.
-    pub getter: Option<Selector>,
+    /// The method that initialises it, if that may be the getter of a field.
+    pub getter: Option<Getter>,
     pub span: Span,
 }
 
@@ -131,5 +131,20 @@ impl std::ops::Index<BindingId> for Bindings {
 
     fn index(&self, id: BindingId) -> &Binding {
         &self.0[id.0 as usize]
+    }
+}
+
+/// A method that gives a `read` or `imm` value as the getter of a field would.
+#[derive(Clone, Copy)]
+pub struct Getter {
+    pub name: Symbol,
+    pub result: Mdf,
+}
+
+impl Getter {
+    pub fn of(header: &Header) -> Option<Getter> {
+        let (name, result) = (header.selector.name(), header.result.mdf);
+        let only_reads = result == Mdf::Read || (header.receiver, result) == (Mdf::Read, Mdf::Imm);
+        (only_reads && header.parameters.is_empty()).then_some(Getter { name, result })
     }
 }

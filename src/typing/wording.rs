@@ -120,13 +120,13 @@ pub fn modifier(mdf: Mdf) -> String {
 
 /// The expression at `span`: quoted if it is short, else "this value".
 pub fn value(span: Span) -> String {
+    short_text(span).map_or("this value".to_owned(), |text| format!("`{text}`"))
+}
+
+/// The source at `span`, if it is short enough to quote.
+pub fn short_text(span: Span) -> Option<&'static str> {
     const LONGEST: usize = 32;
-    match Some(span.text())
-        .filter(|text| (1..=LONGEST).contains(&text.len()) && !text.contains('\n'))
-    {
-        Some(text) => format!("`{text}`"),
-        None => "this value".to_owned(),
-    }
+    Some(span.text()).filter(|text| (1..=LONGEST).contains(&text.len()) && !text.contains('\n'))
 }
 
 /// A variable by its name or, if the compiler invented it, by the expression at `span`.
@@ -138,7 +138,10 @@ pub fn variable(name: Symbol, span: Span) -> String {
 pub fn role(role: Role, bindings: &Bindings) -> String {
     match role {
         Role::Main => "the result of this declaration".to_owned(),
-        Role::Result(selector) => format!("the result of {}", method(selector)),
+        Role::Result(selector) => match selector.name().as_str().strip_prefix("#default#") {
+            Some(field) if !field.contains('#') => format!("the default value of `{field}`"),
+            _ => format!("the result of {}", method(selector)),
+        },
         Role::Initialiser(id) | Role::Assigned(id) => match &bindings[id] {
             binding if !binding.name.is_fresh() => format!("the value of `{}`", binding.name),
             binding if binding.class == Place::void() => "a statement".to_owned(),

@@ -137,7 +137,8 @@ fn only_the_coloured_format_has_escapes() {
 /// Every prefix of a case, and the case without any one character, is handled without a panic.
 #[test]
 fn damaged_source_is_refused_or_formatted() {
-    for source in ["members", "format", "core"].into_iter().flat_map(snapshot::sources) {
+    let cases = ["members", "format", "core"].into_iter().flat_map(snapshot::cases);
+    for source in cases.map(|case| case.source) {
         for (index, character) in source.char_indices() {
             let (before, after) = (&source[..index], &source[index + character.len_utf8()..]);
             for damaged in [before.to_owned(), format!("{before}{after}")] {

@@ -1,19 +1,20 @@
-//! Snapshot files, `cases/NAME.txt`. Each case is a line `=== title`, a source, a line `---` and
-//! what the source gives. `UPDATE_SNAPSHOTS=1` rewrites the last part.
+//! Snapshot files, `tests/TEST/cases/NAME.txt`. Each case is a line `=== title`, a source, a line
+//! `---` and what the source gives. `UPDATE_SNAPSHOTS=1` rewrites the last part.
 
 use std::path::PathBuf;
 
-struct Case {
+pub struct Case {
     title: String,
-    source: String,
+    pub source: String,
     expected: String,
 }
 
 fn path(name: &str) -> PathBuf {
-    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(format!("tests/syntax/cases/{name}.txt"))
+    let test = env!("CARGO_CRATE_NAME");
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(format!("tests/{test}/cases/{name}.txt"))
 }
 
-fn cases(name: &str) -> Vec<Case> {
+pub fn cases(name: &str) -> Vec<Case> {
     let text = format!("\n{}", std::fs::read_to_string(path(name)).unwrap());
     let cases = text.split("\n=== ").skip(1).map(|case| {
         let (title, rest) = case.split_once('\n').unwrap();
@@ -21,10 +22,6 @@ fn cases(name: &str) -> Vec<Case> {
         Case { title: title.into(), source: source.into(), expected: expected.trim_end().into() }
     });
     cases.collect()
-}
-
-pub fn sources(name: &str) -> Vec<String> {
-    cases(name).into_iter().map(|case| case.source).collect()
 }
 
 pub fn check(name: &str, run: impl Fn(&str) -> String) {

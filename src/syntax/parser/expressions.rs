@@ -7,6 +7,7 @@ use crate::source::Span;
 use crate::symbol;
 use crate::syntax::full::{Arguments, Expr, ExprKind, Level, MethodName, Operator};
 use crate::syntax::name::{self, NameText};
+use crate::syntax::number_without_class;
 use crate::syntax::token::{Bracket, Keyword, Kind};
 
 impl Parser<'_> {
@@ -89,11 +90,7 @@ impl Parser<'_> {
         if matches!(self.kind(), Kind::Path | Kind::Variable | Kind::Slash | Kind::SlashName) {
             return Ok(());
         }
-        let span = self.span_at(self.at - 1);
-        let number = self.text_of(span);
-        Err(Diagnostic::new(span, "a number must be followed by its class").help(format!(
-            "write `{number}I`, `{number}Num` or `{number}Double`; `{number}\\` takes the expected class"
-        )))
+        Err(number_without_class(self.span_at(self.at - 1)))
     }
 
     fn prefixed(&self, prefix: usize, operand: Expr) -> Expr {

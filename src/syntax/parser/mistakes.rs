@@ -35,6 +35,7 @@ impl Parser<'_> {
         let text = self.text_of(self.span());
         let previous = self.kind_at(self.at.wrapping_sub(1));
         let wants_expression = wanted == "an expression";
+        let follows_number = self.kind_at(self.at.wrapping_sub(2)) == Kind::Number;
         let wants_name = wanted.contains("name");
         Some(match self.kind() {
             Kind::Semicolon => "statements need no separator: remove the `;`".into(),
@@ -43,6 +44,21 @@ impl Parser<'_> {
             }
             Kind::Binary(_) if text == "-" && self.kind_at(self.at + 1) == Kind::Number => {
                 "write a negative number as a string, `I\"-1\"`, or as `0I-1I`".into()
+            }
+            Kind::Binary(_) if text == "-" && wants_expression => {
+                "there is no unary minus: write `0I-x`".into()
+            }
+            Kind::Equals if wants_expression && previous == Kind::Close(Bracket::Square) => {
+                "to replace an element, call `list.set(index, val=value)`".into()
+            }
+            Kind::Equals if wants_expression && previous == Kind::Path && !follows_number => {
+                "the name of a variable starts with a lowercase letter".into()
+            }
+            Kind::Equals if wanted == "a type" && previous == Kind::Variable => {
+                "a parameter has no default value: declare a second method without it".into()
+            }
+            Kind::Update(_) if previous == Kind::Close(Bracket::Round) => {
+                "to change a field, call its setter: `this.x(\\x+1I)`".into()
             }
             Kind::Equals if wants_expression => {
                 "to compare, write `==`; to change a `var`, write `:=`".into()
@@ -66,7 +82,7 @@ impl Parser<'_> {
                 "a throw always takes a value; for none, write `void`".into()
             }
             Kind::Mdf(_) | Kind::Keyword(Keyword::Var) if wants_expression => {
-                "a declaration is `var? modifier? Class? name = value`, in a block".into()
+                "a variable is declared in a block, and with its value: `var I x = 0I`".into()
             }
             Kind::Path if wants_name => {
                 "only the name of a class starts with an uppercase letter".into()

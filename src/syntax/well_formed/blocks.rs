@@ -103,7 +103,7 @@ fn check_bodies(block: &Block, declarations: &[&Declaration]) -> Result<()> {
         let is_last = index + 1 == declarations.len();
         let is_checked = if is_last { result_follows } else { index != block.guarded.len() };
         if let Some(body) = last_body(&declaration.value).filter(|_| is_checked) {
-            check_enclosed(body).map_err(|error| type_test(&declaration.value).unwrap_or(error))?;
+            check_enclosed(body)?;
         }
     }
     match block.catches.last() {
@@ -112,16 +112,6 @@ fn check_bodies(block: &Block, declarations: &[&Declaration]) -> Result<()> {
         }
         _ => Ok(()),
     }
-}
-
-/// The error for `if T x (..)`, which reads as the condition `T` and the body `x`.
-fn type_test(expr: &Expr) -> Option<Diagnostic> {
-    let ExprKind::If { condition, then, .. } = &expr.kind else { return None };
-    let (ExprKind::Path(class), ExprKind::Var(name)) = (&condition.kind, &then.kind) else {
-        return None;
-    };
-    let error = Diagnostic::new(condition.span.to(then.span), "this is not a condition");
-    Some(error.help(format!("to test the class of `{name}`, write `if {name}<:{class} ( .. )`")))
 }
 
 /// The expression that an `if` or loop ends with.

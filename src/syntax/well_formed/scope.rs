@@ -3,7 +3,7 @@
 //! A block's variables are in scope in the whole block, also before their declarations.
 
 use super::blocks::check_block;
-use crate::diagnostics::{Diagnostic, nearest};
+use crate::diagnostics::{Diagnostic, instead_of, nearest};
 use crate::library::{Mdf, Throw};
 use crate::names::{OrderedMap, Symbol};
 use crate::source::Span;
@@ -298,14 +298,10 @@ impl Scope<'_> {
         };
         let help = match name.as_str() {
             "this" => "`this` exists only in the body of a method".to_owned(),
-            "true" | "false" => format!("write `Bool.{name}()`"),
-            "self" => "the receiver is called `this`".to_owned(),
-            "null" | "nil" => "there is no null: use an optional, such as `S.Opt()`".to_owned(),
-            "print" | "println" => "to print a value, write `Debug(value)`".to_owned(),
-            "break" => "to leave a loop, write `Break()`".to_owned(),
             _ if !self.in_main && self.library.members.iter().any(is_field) => {
                 format!("to use the member of this class, call `this.{name}(..)`")
             }
+            text if let Some(advice) = instead_of(text) => advice.to_owned(),
             text => match nearest(text, self.variables.keys().map(|known| known.as_str())) {
                 Some(similar) => format!("did you mean `{similar}`?"),
                 None => return error,

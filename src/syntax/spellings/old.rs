@@ -1,88 +1,14 @@
-//! The spellings of 42 as it was in 2015. None is accepted: where one causes an error, the error
-//! shows today's instead.
+//! The spellings of 42 as it was in 2015.
 
-use super::full::Operator;
-use super::lexer::tokens_of;
-use super::token::{Bracket, Keyword, Kind, Token};
+use super::Source;
 use crate::diagnostics::Diagnostic;
-use crate::source::{FileId, Span};
-
-/// Where to look for the old spelling that causes an error.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Extent {
-    /// It starts where the error does.
-    Token,
-    Line,
-}
-
-/// Replaces each error in `file` that an old spelling causes.
-pub fn explain(file: FileId, errors: Vec<Diagnostic>, extent: Extent) -> Vec<Diagnostic> {
-    if errors.is_empty() {
-        return errors;
-    }
-    let source = Source { file, text: file.text(), tokens: tokens_of(file) };
-    let mut explained: Vec<Diagnostic> = Vec::new();
-    for error in errors {
-        let old = (source.line_of(error.span).filter_map(|index| source.old_spelling(index)))
-            .find(|old| extent == Extent::Line || old.span.start == error.span.start);
-        let error = old.unwrap_or(error);
-        if explained.last().is_none_or(|last| last.span != error.span) {
-            explained.push(error);
-        }
-    }
-    explained
-}
-
-struct Source {
-    file: FileId,
-    text: &'static str,
-    tokens: Vec<Token>,
-}
+use crate::syntax::full::Operator;
+use crate::syntax::token::{Bracket, Keyword, Kind};
 
 impl Source {
-    /// The indices of the tokens on the line where `span` starts.
-    fn line_of(&self, span: Span) -> std::ops::Range<usize> {
-        let (before, after) = self.text.split_at(span.start as usize);
-        let start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        let end = before.len() + after.find('\n').unwrap_or(after.len());
-        let index = |offset| self.tokens.partition_point(|token| (token.start as usize) < offset);
-        index(start)..index(end)
-    }
-
-    fn kind(&self, index: usize) -> Kind {
-        self.tokens.get(index).map_or(Kind::End, |token| token.kind)
-    }
-
-    fn word(&self, index: usize) -> &str {
-        self.tokens.get(index).map_or("", |token| &self.text[token.range()])
-    }
-
-    /// The bracket that encloses the token at `index`, if it is among the 200 tokens before it.
-    fn enclosing(&self, mut index: usize) -> Option<usize> {
-        for _ in 0..200 {
-            index = index.checked_sub(1)?;
-            match self.kind(index) {
-                Kind::Open(_) => return Some(index),
-                Kind::Close(_) => index = self.tokens[index].partner as usize,
-                _ => {}
-            }
-        }
-        None
-    }
-
-    /// Whether the token at `index` follows a complete expression, or starts a group or the file.
-    fn starts_item(&self, index: usize) -> bool {
-        index == 0
-            || !matches!(
-                self.kind(index - 1),
-                Kind::Equals | Kind::Binary(_) | Kind::Update(_) | Kind::Dot | Kind::Cast
-            )
-    }
-
-    fn old_spelling(&self, index: usize) -> Option<Diagnostic> {
+    pub(super) fn old_spelling(&self, index: usize) -> Option<Diagnostic> {
         let (old, today) = self.in_a_header(index).or_else(|| self.in_code(index))?;
-        let token = self.tokens[index];
-        let span = Span { file: self.file, start: token.start, end: token.end };
+        let span = self.span(index);
         Some(Diagnostic::new(span, format!("{old} is a spelling of an older 42")).help(today))
     }
 
@@ -119,13 +45,6 @@ impl Source {
             _ => return None,
         };
         Some((old, today))
-    }
-
-    /// Whether the bracket at `close` ends the parameters of `method T m(..)`.
-    fn ends_header(&self, close: usize) -> bool {
-        let open = self.tokens[close].partner as usize;
-        (open.saturating_sub(5)..open).any(|index| self.word(index) == "method")
-            && !(open.saturating_sub(5)..open).any(|index| self.kind(index) == Kind::Equals)
     }
 
     fn in_code(&self, index: usize) -> Option<(String, String)> {
@@ -187,7 +106,6 @@ impl Source {
 
     /// Whether the variable at `index` is a parameter of a method, or is given a value.
     fn declares(&self, index: usize) -> bool {
-        let is_parameter = |open: usize| self.ends_header(self.tokens[open].partner as usize);
-        self.kind(index + 1) == Kind::Equals || self.enclosing(index).is_some_and(is_parameter)
+        self.kind(index + 1) == Kind::Equals || self.is_parameter(index)
     }
 }
