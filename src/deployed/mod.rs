@@ -10,6 +10,8 @@ mod java;
 pub mod location;
 mod published;
 mod shape;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::path::Path;
