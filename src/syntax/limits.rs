@@ -15,6 +15,8 @@ pub const MAX_LITERAL_SIZE: usize = 4 << 20;
 /// The syntax errors that are reported for one file.
 pub const MAX_ERRORS: usize = 20;
 
+const EXCEEDS: &str = "this exceeds the limit of";
+
 pub fn too_deep(span: Span) -> Diagnostic {
     exceeded(span, "levels of nesting", MAX_DEPTH)
         .note("each call in a chain and each operand of an operator counts as a level")
@@ -22,5 +24,10 @@ pub fn too_deep(span: Span) -> Diagnostic {
 }
 
 pub fn exceeded(span: Span, what: &str, limit: usize) -> Diagnostic {
-    Diagnostic::new(span, format!("this exceeds the limit of {limit} {what}"))
+    Diagnostic::new(span, format!("{EXCEEDS} {limit} {what}"))
+}
+
+/// Whether a limit is among `errors`. Such a file may be huge, so it is not read a second time.
+pub fn is_exceeded(errors: &[Diagnostic]) -> bool {
+    errors.iter().any(|error| error.title.starts_with(EXCEEDS))
 }

@@ -149,7 +149,10 @@ impl Loader<'_> {
     /// `None` if the file does not parse.
     fn file(&mut self, name: String, depth: usize) -> Result<Option<Expr>, LoadError> {
         let file = read(self.sources, &name)?;
-        let enclosed = |errors| parse_enclosed_file(file, depth).ok_or(errors);
+        let enclosed = |errors: Vec<_>| match limits::is_exceeded(&errors) {
+            true => Err(errors),
+            false => parse_enclosed_file(file, depth).ok_or(errors),
+        };
         let mut top = match parse_at_depth(file, depth).or_else(enclosed) {
             Ok(top) => top,
             Err(errors) => {

@@ -8,6 +8,7 @@ pub use foreign::number_without_class;
 use rustc_hash::FxHashSet;
 
 use super::lexer::tokens_of;
+use super::limits;
 use super::token::{Kind, Token};
 use crate::diagnostics::Diagnostic;
 use crate::source::{FileId, Span};
@@ -22,7 +23,7 @@ pub enum Extent {
 
 /// Replaces each error in `file` that such a spelling causes.
 pub fn explain(file: FileId, errors: Vec<Diagnostic>, extent: Extent) -> Vec<Diagnostic> {
-    if errors.is_empty() {
+    if errors.is_empty() || limits::is_exceeded(&errors) {
         return errors;
     }
     let (tokens, declared) = (tokens_of(file), FxHashSet::default());
