@@ -296,11 +296,17 @@ fn redeclare(error: Diagnostic, binding: &Binding, need: Need) -> Diagnostic {
     let class = wording::class_name(binding.class);
     if let Some(help) = exposer_help(binding.getter, need) {
         error.help(help)
+    } else if name.is_fresh() && (mdf, binding.mdf) == (Mdf::Imm, Mdf::Mut) {
+        error.help(format!("write `(..)<:{class}` around a new value, or name it: `imm x = ..`"))
     } else if name.is_fresh() || mdf == Mdf::Class || binding.mdf == Mdf::Class {
         error
     } else if let (Mdf::Imm, Role::Operand(_, _, 0), false) = (mdf, need.role, binding.mdf.is_fwd())
     {
-        error.help("a method that only looks at its receiver can be declared as a `read method`")
+        let advice = "a method that only looks at its receiver can be declared as a `read method`";
+        match binding.parameter || name.as_str() == "this" {
+            true => error.help(advice),
+            false => error.help(format!("{advice}; or declare `imm {name}`")),
+        }
     } else if let (Mdf::Imm, Mdf::Mut, Role::Operand(_, selector, 1)) =
         (mdf, binding.mdf, need.role)
         && selector == selector!("add", "that")
