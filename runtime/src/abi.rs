@@ -98,6 +98,19 @@ pub mod list {
     pub const ALL_MUTABLE: u64 = 1;
 }
 
+/// Offsets in a map or a set. Its entries sit at *positions*, where removals leave holes.
+pub mod map {
+    pub const COUNT: u32 = 8;
+    /// The first position that is not a hole, and the one after the last.
+    pub const START: u32 = 16;
+    pub const END: u32 = 20;
+    /// Buffers with a word for each position.
+    pub const KEYS: u32 = 24;
+    pub const VALUES: u32 = 32;
+    /// The words of such a buffer that come before position 0.
+    pub const FIRST_ITEM: i32 = crate::object::DATA as i32 / 8;
+}
+
 /// Offsets in a string.
 pub mod string {
     /// A word with the number of characters in its low half, and that of bytes in its high half.

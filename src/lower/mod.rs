@@ -19,6 +19,7 @@ mod fork_join;
 mod functions;
 pub mod handles;
 mod literals;
+mod maps;
 pub mod methods;
 mod natives;
 mod numbers;

@@ -57,6 +57,7 @@ impl Body<'_> {
             Some(Kind::BigRational) => self.rational(&call),
             Some(Kind::String) => self.string_operation(&call),
             Some(Kind::List) => self.list_operation(&call),
+            Some(Kind::HIMap | Kind::HMMap | Kind::HSet) => self.map_operation(&call),
             Some(Kind::Opt) => self.optional_operation(&call),
             _ => None,
         };

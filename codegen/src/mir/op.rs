@@ -160,7 +160,7 @@ pub enum Effect {
     Pure,
     /// It reads mutable memory or returns a new mutable object, and changes nothing.
     Reads,
-    /// It changes only state that MIR never loads, such as the output or the inside of a map.
+    /// It changes only state that MIR never loads, such as the output.
     Hidden,
     /// Anything.
     Writes,

@@ -17,7 +17,7 @@ pub fn clone(cx: &Context, root: Object) -> Result<Object> {
     let copy = cloner.copy_of(root)?;
     // The tables are no roots: each original hangs from `root`, and each copy from `copy`.
     while let Some(object) = cloner.pending.pop() {
-        for slot in cx.slots(object) {
+        for slot in cx.slots(object).references() {
             if let Some(child) = slot.child() {
                 slot.redirect(cloner.copy_of(child)?);
             }

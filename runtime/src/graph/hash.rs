@@ -89,7 +89,16 @@ fn compute(cx: &Context, object: Object, of_child: impl Fn(Object) -> Option<u32
     let (hash, cyclic) = match cx.record_fields(object) {
         Some(fields) => field_slots(object, fields).try_fold((object.class().0.into(), 0), step)?,
         None if Text::is_string(object) => return Some(hash_string(object)),
-        None => cx.slots(object).try_fold((cx.hash_label(object).finish(), 0), step)?,
+        None => {
+            let (mut label, mut slots) = (cx.hash_label(object), cx.slots(object));
+            match slots.integers() {
+                Some(bytes) => {
+                    label.write(bytes);
+                    (label.finish(), 0)
+                }
+                None => slots.try_fold((label.finish(), 0), step)?,
+            }
+        }
     };
     Some(remember(object, finish(hash) | cyclic))
 }

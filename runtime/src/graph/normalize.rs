@@ -85,7 +85,10 @@ impl NormalForms {
         let normal =
             self.objects.entry(hash, is_same, |entry| entry.0).or_insert((hash, object)).get().1;
         if !is_normal(normal) {
-            if cx.slots(normal).any(|slot| slot.double() == Some(0.0) && slot.word != 0) {
+            let mut slots = cx.slots(normal);
+            if slots.integers().is_none()
+                && slots.any(|slot| slot.double() == Some(0.0) && slot.word != 0)
+            {
                 cx.runtime().has_normal_negative_zero.store(true, Release);
             }
             normal.add_flags(flag::NORMAL);

@@ -92,7 +92,7 @@ fn next_child<'a>(
     cursor: &mut Cursor,
     is_wanted: impl Fn(Object) -> bool,
 ) -> Option<(Slot<'a>, Object)> {
-    let mut slots = cx.slots(object).resume(*cursor);
+    let mut slots = cx.slots(object).references().resume(*cursor);
     let found =
         slots.find_map(|slot| Some((slot, slot.child().filter(|&child| is_wanted(child))?)));
     *cursor = slots.cursor();

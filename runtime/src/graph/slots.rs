@@ -95,6 +95,7 @@ enum View<'a> {
 }
 
 impl Context {
+    #[inline]
     pub(super) fn slots(&self, object: Object) -> Slots<'_> {
         let class = self.class(object.class());
         let (view, range) = match class.kind {
@@ -127,7 +128,7 @@ impl Context {
     }
 
     pub(super) fn children(&self, object: Object) -> impl Iterator<Item = Object> {
-        self.slots(object).filter_map(Slot::child)
+        self.slots(object).references().filter_map(Slot::child)
     }
 
     /// A hash that is equal for objects that correspond with distinct zeros, if `key` is equal for
@@ -137,8 +138,12 @@ impl Context {
         object: Object,
         key: impl Fn(Object) -> Option<Object>,
     ) -> u64 {
-        let mut hasher = self.hash_label(object);
-        for slot in self.slots(object) {
+        let (mut hasher, slots) = (self.hash_label(object), self.slots(object));
+        if let Some(bytes) = slots.integers() {
+            hasher.write(bytes);
+            return hasher.finish();
+        }
+        for slot in slots {
             let unique = slot.double().is_some_and(f64::is_nan).then_some(object);
             (slot.label(), unique.or(slot.child().and_then(&key))).hash(&mut hasher);
         }
@@ -202,8 +207,11 @@ impl Context {
         if !self.same_label(left, right) {
             return false;
         }
-        let mut others = self.slots(right);
-        self.slots(left).all(|slot| others.next().is_some_and(|other| matches(slot, other)))
+        let (mut slots, mut others) = (self.slots(left), self.slots(right));
+        if let Some(bytes) = slots.integers() {
+            return others.integers() == Some(bytes);
+        }
+        slots.all(|slot| others.next().is_some_and(|other| matches(slot, other)))
             && others.next().is_none()
     }
 
@@ -232,6 +240,19 @@ impl Cursor {
 }
 
 impl<'a> Slots<'a> {
+    /// All of a list of `Bool`s or integers, which is much faster to compare and hash as bytes.
+    #[inline]
+    pub fn integers(&self) -> Option<&'a [u8]> {
+        if let View::List(list) = self.view { list.integers() } else { None }
+    }
+
+    /// These slots, or none if they are the elements of a list that cannot have children.
+    #[inline]
+    pub fn references(self) -> Slots<'a> {
+        let is_flat = matches!(self.view, View::List(list) if !list.element.is_reference());
+        if is_flat { Slots { end: 0, ..self } } else { self }
+    }
+
     pub fn cursor(&self) -> Cursor {
         Cursor(self.next as u32)
     }
@@ -250,7 +271,7 @@ impl<'a> Slots<'a> {
 impl<'a> Iterator for Slots<'a> {
     type Item = Slot<'a>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Slot<'a>> {
         while self.next < self.end {
             let index = self.next;

@@ -47,13 +47,13 @@ table! { pub KEYS:
     "contains" "read(Gen1) -> Bool" Reads |call, map: Map, key: Word| map.find(&call, key).is_some();
     "immKey" "read(Int) -> Gen1" Reads throws |call, map: Map, index: i32|
         map.key_at(position(call, map, index)?).load(Acquire);
-    "removeKey" "mut(Gen1) -> Void" Hidden |call, map: Map, key: Word| map.remove(&call, key);
+    "removeKey" "mut(Gen1) -> Void" Writes |call, map: Map, key: Word| map.remove(&call, key);
 }
 
 table! { pub IMMUTABLE_MAP:
     "immVal" "read(Int) -> Gen2" Reads throws |call, map: Map, index: i32| value(call, map, index)?;
     "mapVal" "read(Gen1) -> Gen3" Reads |call, map: Map, key: Word| look_up(call, map, key)?;
-    "put" "mut(Gen1, Gen2) -> Void" Hidden |call, map: Map, key: Word, value: Word| map.put(&call, key, value)?;
+    "put" "mut(Gen1, Gen2) -> Void" Writes |call, map: Map, key: Word, value: Word| map.put(&call, key, value)?;
 }
 
 table! { pub MUTABLE_MAP:
@@ -61,11 +61,11 @@ table! { pub MUTABLE_MAP:
     "#val" "mut(Int) -> mut Gen2" Reads throws |call, map: Map, index: i32| value(call, map, index)?;
     "mapVal" "read(Gen1) -> read Gen3" Reads |call, map: Map, key: Word| look_up(call, map, key)?;
     "#mapVal" "mut(Gen1) -> mut Gen3" Reads |call, map: Map, key: Word| look_up(call, map, key)?;
-    "put" "mut(Gen1, mut Gen2) -> Void" Hidden |call, map: Map, key: Word, value: Word| map.put(&call, key, value)?;
+    "put" "mut(Gen1, mut Gen2) -> Void" Writes |call, map: Map, key: Word, value: Word| map.put(&call, key, value)?;
 }
 
 table! { pub SET:
-    "put" "mut(Gen1) -> Void" Hidden |call, set: Map, key: Word| set.put(&call, key, 0)?;
+    "put" "mut(Gen1) -> Void" Writes |call, set: Map, key: Word| set.put(&call, key, 0)?;
 }
 
 table! { pub OPT:

@@ -40,6 +40,13 @@ impl List {
         }
     }
 
+    /// The bytes of the elements, if they are `Bool`s or integers, whose bytes are equal if they are.
+    pub fn integers<'a>(self) -> Option<&'a [u8]> {
+        let size = self.length() * self.element.element_size();
+        matches!(self.element, Shape::Bool | Shape::Int | Shape::Long)
+            .then(|| if size == 0 { &[][..] } else { self.buffer().data(size) })
+    }
+
     /// Where the element at `index` of a list of references is.
     pub fn reference<'a>(self, index: usize) -> &'a AtomicU64 {
         self.buffer().item(index)

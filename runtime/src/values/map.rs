@@ -8,6 +8,7 @@
 
 use super::key::Fingerprint;
 use super::list::buffer_class;
+use crate::abi::map::{COUNT, END, KEYS, START, VALUES};
 use crate::abi::{ClassId, Word};
 use crate::class::{Kind, Shape};
 use crate::context::Context;
@@ -18,12 +19,6 @@ use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-const COUNT: u32 = 8;
-/// The first position that is not a hole, and the one after the last.
-const START: u32 = 16;
-const END: u32 = 20;
-const KEYS: u32 = 24;
-const VALUES: u32 = 32;
 const TABLE: u32 = 40;
 const POSITIONS: u32 = 48;
 
