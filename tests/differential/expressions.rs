@@ -137,7 +137,7 @@ impl Generator {
                 // A loop over a map, which may have a hole.
                 (
                     "(mut Table $a=Table[key=1I, val=@; key=2I, val=3I; key=@, val=4I] \
-                     $a.remove(key=(@).mod(4I)) var I $b=$a.size() \
+                     $a.remove(key=(@).max(2I).min(3I)) var I $b=$a.size() \
                      for $c in $a ($b:=($b*$c.key())+$c.val()) $b)",
                     &[I, I, I],
                 ),
