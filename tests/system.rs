@@ -83,12 +83,24 @@ fn files_are_found_from_the_project_folder() {
 }
 
 #[test]
+fn a_folder_is_read_as_its_names() {
+    let body = r#"
+        mut It fs = It.Real.#$of()
+        for name in S"zz a.txt B _x .h 10 9".split(S" ") (fs.makeDirs(Url(string=S"d/%name")))
+        fs.delete(Url"d/none")
+        Debug(fs.read(Url"d"))"#;
+    assert_eq!(output(&project(Some("FileSystem"), body)), "_x\n.h\n10\n9\na.txt\nB\nzz\n\n");
+}
+
+#[test]
 fn a_file_failure_gives_the_reason() {
     let body = attempts(&[
         r#"Debug(It.Real.#$of().read(Url"none/x"))"#,
         r#"It.Real.#$of().write(on=Url"This.L42/x", content=S"")"#,
         r#"It.Real.#$of().write(on=Url"x", contentBase64=S"a")"#,
         r#"It.Real.#$of().delete(Url"mailto:x")"#,
+        r#"It.Real.#$of().makeDirs(Url"This.L42")"#,
+        r#"It.Real.#$of().makeDirs(Url"a/b") It.Real.#$of().delete(Url"a")"#,
     ]);
     let expected = "\
 Cannot read ./none/x: No such file or directory
@@ -96,6 +108,8 @@ There is no 'none' in .; the existing files are: [Setti.ngs, This.L42]
 Cannot write ./This.L42/x: Not a directory
 The content is not valid Base64
 The URL 'mailto:x' does not name a file of this computer
+Cannot make the folder ./This.L42: File exists
+Cannot delete ./a: Directory not empty
 ";
     assert_eq!(output(&project(Some("FileSystem"), &body)), expected);
 }
@@ -126,10 +140,12 @@ fn the_clock_is_read_and_printed() {
         r#"Debug(It.Real.#$of().currentTime()>1700000000000Math.Long)"#,
         r#"Debug(It.Real.#$of().dateTime(zoneId=S"+05:30", pattern=S"G OOOO"))"#,
         r#"Debug(It.Real.#$of().dateTime(zoneId=S"Nowhere", pattern=S"y"))"#,
+        r#"Debug(It.Real.#$of().dateTime(zoneId=S"UTC", pattern=S"j"))"#,
+        r#"Debug(It.Real.#$of().dateTime(zoneId=S"UTC", pattern=S"ddd"))"#,
     ]);
     assert_eq!(
         output(&project(Some("Time"), &body)),
-        "true\nAD GMT+05:30\nUnknown time-zone ID: Nowhere\n"
+        "true\nAD GMT+05:30\nUnknown time-zone ID: Nowhere\nUnknown pattern letter: j\nToo many pattern letters: d\n"
     );
 }
 

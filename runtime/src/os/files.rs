@@ -1,7 +1,8 @@
 //! Files, named by URLs.
 
-use super::{Result, read_within, reason};
+use super::{Result, read_within, reason, within};
 use crate::platform;
+use std::cmp::Reverse;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
@@ -46,11 +47,28 @@ fn unescape(mut text: &[u8]) -> Vec<u8> {
     bytes
 }
 
-/// The contents of a file of at most `limit` bytes.
+/// The contents of a file, or the listing of a folder, of at most `limit` bytes.
 pub fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
-    File::open(path)
-        .and_then(|file| read_within(file, limit))
-        .map_err(|error| explain("read", path, &error))
+    let contents = match path.is_dir() {
+        true => listing(path).and_then(|text| within(text.into_bytes(), limit)),
+        false => File::open(path).and_then(|file| read_within(file, limit)),
+    };
+    contents.map_err(|error| explain("read", path, &error))
+}
+
+/// The names in a folder, each on a line.
+fn listing(folder: &Path) -> io::Result<String> {
+    let lines =
+        fs::read_dir(folder)?.map(|entry| Ok(format!("{}\n", entry?.file_name().display())));
+    let mut lines = lines.collect::<io::Result<Vec<_>>>()?;
+    lines.sort_by_cached_key(|line| (dictionary_key(line), Reverse(line.clone())));
+    Ok(lines.concat())
+}
+
+/// Sorts without regard to case, spaces and hyphens: underscores, other signs, digits, letters.
+fn dictionary_key(name: &str) -> Vec<(bool, bool, char)> {
+    let counted = name.chars().filter(|&c| !c.is_whitespace() && c != '-');
+    counted.map(|c| (c != '_', c.is_alphanumeric(), c.to_ascii_lowercase())).collect()
 }
 
 /// Makes `bytes` the contents of a file. Where that changes nothing else about the file, it is
@@ -89,12 +107,17 @@ fn replace(path: &Path, bytes: &[u8]) -> Option<io::Result<()>> {
     result
 }
 
-/// Deletes a file, a link or an empty folder.
+/// Deletes a file, a link or an empty folder, if there is one.
 pub fn delete(path: &Path) -> Result<()> {
     let remove = |entry: fs::Metadata| {
         if entry.is_dir() { fs::remove_dir(path) } else { fs::remove_file(path) }
     };
-    fs::symlink_metadata(path).and_then(remove).map_err(|error| explain("delete", path, &error))
+    match fs::symlink_metadata(path).and_then(remove) {
+        Err(error) if !matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+            Err(explain("delete", path, &error))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Makes a folder and those above it, unless they exist.

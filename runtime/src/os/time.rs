@@ -52,8 +52,12 @@ pub fn format(since_1970: Duration, zone: &str, pattern: &str) -> Result<String>
                 continue;
             }
             _ if first.is_ascii_alphabetic() => (
-                field(&time, zone, first, count)
-                    .ok_or_else(|| format!("Invalid pattern letters: {}", &rest[..count]))?,
+                field(&time, zone, first, count).ok_or_else(|| {
+                    match field(&time, zone, first, 1) {
+                        Some(_) => format!("Too many pattern letters: {first}"),
+                        None => format!("Unknown pattern letter: {first}"),
+                    }
+                })?,
                 count,
             ),
             _ => (first.into(), first.len_utf8()),
