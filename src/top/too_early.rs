@@ -3,7 +3,8 @@
 use super::open::{Declaration, Opened};
 use crate::diagnostics::Diagnostic;
 use crate::infer::{Lack, Stuck};
-use crate::names::Place;
+use crate::library::Mdf;
+use crate::names::{Place, Selector};
 use crate::program::Program;
 use crate::source::Span;
 use crate::typing::{self, wording};
@@ -47,7 +48,7 @@ pub fn stuck_method(program: &Program, opened: &Opened, here: Place, stuck: Stuc
     let Some(declaration) = opened.decorating(class, here) else { return error };
     let is_misspelt = error.help.as_ref().is_some_and(|help| help.starts_with("did you mean"));
     // Notes list what the class has by that name, so the mistake is in the arguments.
-    if !error.notes.is_empty() {
+    if !error.notes.is_empty() && !awaits_factory(program, class, lack) {
         return error;
     }
     let error = error.note(before_decorator(declaration));
@@ -57,6 +58,16 @@ pub fn stuck_method(program: &Program, opened: &Opened, here: Place, stuck: Stuc
         true => error,
         false => error.help(format!("if it is one of those, {}", fixes.join(", or "))),
     }
+}
+
+/// Whether the call is `C(..)`, and only the objects of `C` have methods without a name.
+fn awaits_factory(program: &Program, class: Place, lack: Lack) -> bool {
+    let is_unnamed = |selector: Selector| selector.name().as_str() == "#apply";
+    let has_factory = program.class(class).is_some_and(|class| {
+        let mut headers = class.library.methods.values().map(|method| &method.header);
+        headers.any(|header| header.receiver == Mdf::Class && is_unnamed(header.selector))
+    });
+    matches!(lack, Lack::Method { selector, .. } if is_unnamed(selector)) && !has_factory
 }
 
 fn declared_later(declaration: Declaration, here: Place, lack: Lack, span: Span) -> Diagnostic {

@@ -340,7 +340,7 @@ fn not_a_subtype(scope: &Scope, at: Place, sub: &Header, sup: &Header) -> Option
         ));
     }
     if sub.receiver != sup.receiver {
-        let (sub, sup) = (sub.receiver, sup.receiver);
+        let (sub, sup) = (describe::receiver(sub.receiver), describe::receiver(sup.receiver));
         return Some(format!(" the modifier {sub} is different from the inherited mdf {sup}"));
     }
     if !same_types(&sub.parameters, &sup.parameters) {
