@@ -1,11 +1,12 @@
 //! The structural `toS`.
 //!
 //! A tree prints inline: `Person(name="Bob", pets=[(12); (13)])`. A class is named only where the
-//! static type does not tell it. If an object is met twice, or the parent of one is too wide, every
-//! object gets a variable, defined in a `where:` section. Programs see the numbers of the variables,
-//! so they are counted as the reference counts them: breadth first, with the members of a cycle
-//! together, and with a number for each native value too. Also as in the reference, unshared objects
-//! two levels below a wide one get a variable but no definition.
+//! static type does not tell it; in a map, the type of the keys decides for the values too. If an
+//! object is met twice, or the parent of one is too wide, every object gets a variable, defined in
+//! a `where:` section. Programs see the numbers of the variables, so they are counted as the
+//! reference counts them: breadth first, with the members of a cycle together, and with a number
+//! for each native value too. Also as in the reference, unshared objects two levels below a wide
+//! one get a variable but no definition.
 
 use super::normalize::normalize;
 use super::order::each_component;
@@ -183,8 +184,8 @@ struct Printer<'a> {
 /// Something still to be written.
 enum Piece<'a> {
     Text(&'a str),
-    /// A slot, and the width of its parent.
-    Slot(Shape, Word, usize),
+    /// A slot, the width of its parent, and whether an object in it shows its class.
+    Slot(Shape, Word, usize, bool),
     /// The end of an `Opt` whose contents start at this offset.
     CloseOpt(usize),
 }
@@ -236,8 +237,8 @@ impl<'a> Printer<'a> {
         while let Some(piece) = pending.pop() {
             match piece {
                 Piece::Text(part) => text += part,
-                Piece::Slot(shape, word, width) => {
-                    self.write_slot(&mut text, &mut pending, shape, word, width)
+                Piece::Slot(shape, word, width, with_name) => {
+                    self.write_slot(&mut text, &mut pending, shape, word, width, with_name)
                 }
                 Piece::CloseOpt(start) => {
                     if text.len() - start > 2
@@ -261,6 +262,7 @@ impl<'a> Printer<'a> {
         shape: Shape,
         word: Word,
         width: usize,
+        with_name: bool,
     ) {
         let (item, opts) = self.cx.item(shape, word);
         let brackets = opts - usize::from(opts > 0 && matches!(item, Item::Empty));
@@ -273,7 +275,7 @@ impl<'a> Printer<'a> {
             Item::Value(shape, word) => *text += &value_text(shape, word),
             Item::Handle(word) => text.extend(["(", &value_text(Shape::Handle, word), ")"]),
             Item::Object(object) if self.met.insert(object) && width < MAX_WIDTH => {
-                self.open(text, pending, object, shape == Shape::Interface);
+                self.open(text, pending, object, with_name);
             }
             Item::Object(object) => {
                 self.named.insert((self.number_of(object), object.0));
@@ -322,7 +324,13 @@ impl<'a> Printer<'a> {
         pending.push(if open == "<" { Piece::CloseOpt(text.len()) } else { Piece::Text(close) });
         let is_map = matches!(class.kind, Some(Kind::HIMap | Kind::HMMap));
         for (index, slot) in slots.iter().enumerate().rev() {
-            pending.push(Piece::Slot(slot.shape, slot.word, width + name.len()));
+            let declared = match slot.shape {
+                _ if is_map => slots[0].shape,
+                Shape::Opt(opt) if class.kind.is_none() => cx.class(opt).generics[0],
+                shape => shape,
+            };
+            let with_name = declared == Shape::Interface;
+            pending.push(Piece::Slot(slot.shape, slot.word, width + name.len(), with_name));
             if let Some(field) =
                 class.fields.get(index).filter(|field| index > 0 || field.name != "that")
             {

@@ -38,7 +38,7 @@ table! { pub LIST:
         list.insert(&call, check(call, list, index, 1)?, word, true)?;
     "pushImm" "mut(Gen1) -> Void" Writes |call, list: List, word: Word| list.insert(&call, list.length(), word, false)?;
     "pushMut" "mut(mut Gen1) -> Void" Writes |call, list: List, word: Word| list.insert(&call, list.length(), word, true)?;
-    "remove" "mut(Int) -> Void" Writes throws |call, list: List, index: i32| list.remove(check(call, list, index, 0)?);
+    "remove" "mut(Int) -> Void" Writes throws |call, list: List, index: i32| list.remove(removable(call, list, index)?);
     "clear" "mut() -> Void" Writes |_, list: List| list.clear();
 }
 
@@ -91,12 +91,23 @@ fn check(call: Call, list: List, index: i32, extra: usize) -> Result<usize> {
         .ok_or_else(|| out_of_range(call, list, index))
 }
 
+/// Like [`check`], but the text for a negative index gives the range even if the list is empty.
+#[inline]
+fn removable(call: Call, list: List, index: i32) -> Result<usize> {
+    if index < 0 { Err(not_in_range(call, list, index)) } else { check(call, list, index, 0) }
+}
+
 #[cold]
 fn out_of_range(call: Call, list: List, index: i32) -> Thrown {
-    let size = list.length();
-    if size == 0 {
-        return call.fail(0, "Attempting to access an element from an empty list");
+    match list.length() {
+        0 => call.fail(0, "Attempting to access an element from an empty list"),
+        _ => not_in_range(call, list, index),
     }
+}
+
+#[cold]
+fn not_in_range(call: Call, list: List, index: i32) -> Thrown {
+    let size = list.length() as i64;
     let last = size - 1;
     call.fail(0, &format!("For a list of size {size} the provided index: {index} is not in the acceptable range 0..{last}"))
 }
