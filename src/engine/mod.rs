@@ -236,7 +236,8 @@ impl Witness<Position> for Engine {
 
     fn to_s(&self, context: &Context, object: Word) -> Option<Word> {
         let class = context.class_of(object);
-        let function = self.shared.lower_with(|lowering, program| lowering.to_s(program, class))?;
+        let function =
+            self.shared.lower_with(|lowering, program| lowering.printer_of(program, class))?;
         match self.mode {
             Mode::Interpreted => Interpreter::new(&self.shared, context).to_s(object),
             Mode::Lazy | Mode::Ahead => self.jit.call(context, function, &[object]).ok(),

@@ -48,7 +48,7 @@ impl Lowering {
                 for selector in 0..self.selectors.len() as u32 {
                     self.resolve(program, class, mir::Selector(selector));
                 }
-                printers.extend(self.to_s(program, class).map(|function| (class, function)));
+                printers.extend(self.printer_of(program, class).map(|function| (class, function)));
             }
             if next == self.functions.len() {
                 return printers;

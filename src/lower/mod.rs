@@ -114,7 +114,7 @@ impl Lowering {
     }
 
     /// A function from an immutable object of this class to its `toS()`, if that gives a string.
-    pub fn to_s(&mut self, program: &Program, class: ClassId) -> Option<FuncId> {
+    pub fn printer_of(&mut self, program: &Program, class: ClassId) -> Option<FuncId> {
         let class = self.classes.by_id(class).filter(|class| class.is_current(program))?;
         let callee = self.classes.callee(program, class, selector!("toS"))?;
         let fits =
