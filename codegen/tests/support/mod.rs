@@ -41,7 +41,9 @@ pub fn jit(functions: &[Function], tiering: Tiering) -> Jit {
 
 /// A runtime with these classes, numbered from [`FIRST_CLASS`].
 pub fn runtime(options: l42_runtime::Options, classes: Vec<Class>) -> Arc<Runtime> {
-    let runtime = Runtime::new(Arc::new(NoHost), options);
+    // qemu keeps a record of each page that was ever mapped, and the default heap maps gigabytes.
+    let heap_limit = options.heap_limit.or(Some(256 << 20));
+    let runtime = Runtime::new(Arc::new(NoHost), l42_runtime::Options { heap_limit, ..options });
     for (index, class) in classes.into_iter().enumerate() {
         let id = runtime.reserve_class();
         assert_eq!(id.0, FIRST_CLASS + index as u32);

@@ -77,7 +77,10 @@ pub fn plain(test: impl FnOnce(&Fixture) + Send) {
 
 pub fn with_options(options: Options, test: impl FnOnce(&Fixture) + Send) {
     let names = Arc::new(Names::default());
-    let runtime = Runtime::new(names.clone(), Options { capture_output: true, ..options });
+    // qemu keeps a record of each page that was ever mapped, and the default heap maps gigabytes.
+    let heap_limit = options.heap_limit.or(Some(1 << 30));
+    let runtime =
+        Runtime::new(names.clone(), Options { capture_output: true, heap_limit, ..options });
     let errors = [(); 3].map(|()| runtime.reserve_class());
     for error in errors {
         runtime.define_class(error, Class { kind: Some(Kind::LazyMessage), ..Class::default() });
