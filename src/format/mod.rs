@@ -5,6 +5,7 @@
 //! the tokens alone do not tell, [`spacing`] chooses the space between two tokens of a line, and
 //! this file writes the lines.
 
+mod cited;
 mod roles;
 mod spacing;
 
@@ -41,7 +42,7 @@ pub fn format(file: FileId) -> Result<String, Vec<Diagnostic>> {
     if !output.is_empty() {
         output.push('\n');
     }
-    Ok(output)
+    Ok(cited::keep_cited_lines(file.text(), &tokens, output))
 }
 
 struct Formatter<'a> {
