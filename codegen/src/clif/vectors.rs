@@ -109,7 +109,8 @@ impl Translator<'_, '_> {
                     (i64::from(power_of_two.trailing_zeros()), &mut self.out.builder);
                 let [sign, drop, shift] =
                     [31, 32 - shift, shift].map(|it| builder.ins().iconst(ir::types::I32, it));
-                let sign = builder.ins().sshr(left, sign);
+                // Halving needs only the sign bit itself.
+                let sign = if power_of_two == 2 { left } else { builder.ins().sshr(left, sign) };
                 let bias = builder.ins().ushr(sign, drop);
                 let towards_zero = builder.ins().iadd(left, bias);
                 builder.ins().sshr(towards_zero, shift)

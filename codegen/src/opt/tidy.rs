@@ -45,12 +45,25 @@ fn gather_constants(function: &mut Function, substitution: &mut Substitution) {
 }
 
 fn decide_branches(function: &mut Function, constants: &[Option<u64>], names: &Substitution) {
-    for block in &mut function.blocks {
-        if let Terminator::Branch(condition, [yes, no]) = block.terminator
+    for block in function.block_ids() {
+        if let Terminator::Branch(condition, [yes, no]) = function[block].terminator
             && let Some(bits) = constants[names.resolve(condition).index()]
         {
-            block.terminator = Terminator::jump(if bits == 1 { yes } else { no });
+            function[block].terminator = Terminator::jump(if bits == 1 { yes } else { no });
+            if !function[block].cold {
+                warm_successors(function, block);
+            }
         }
+    }
+}
+
+/// A detour that is sure to be taken, such as growing a new list, is no longer rare. Left cold, it
+/// would make all the code after it cold.
+fn warm_successors(function: &mut Function, mut block: Block) {
+    while let Terminator::Jump(next, _) = function[block].terminator
+        && std::mem::take(&mut function[next].cold)
+    {
+        block = next;
     }
 }
 
