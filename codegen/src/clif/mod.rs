@@ -9,6 +9,7 @@ mod emitter;
 mod flow;
 mod instructions;
 mod machine;
+mod products;
 pub mod stubs;
 mod symbol;
 mod target;

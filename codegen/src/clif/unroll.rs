@@ -4,11 +4,12 @@
 //! survives that (a list has grown, say), it goes back to the fast loop.
 
 use super::emitter::{TRUSTED, machine_type};
+use super::products::Product;
 use super::translate::{Operands, Translator, block_args};
 use crate::analysis::{Counted, Motion};
 use crate::mir::*;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I32X4, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use rustc_hash::FxHashMap;
 
@@ -21,21 +22,23 @@ impl Translator<'_, '_> {
         let params = &self.function[counted.header].params;
         let (fast, slow) = (self.out.continuation(), self.out.continuation());
         let (turns, first) = (self.safe_turns(counted), self.operands(params));
-        self.choose_loop(turns, first, fast, slow);
+        let mut products = self.first_products(counted);
+        let carried: Vec<_> = products.iter().flat_map(|it| [it.lanes, it.slope]).collect();
+        self.choose_loop(turns, first, &carried, fast, slow);
         self.enter(fast, params);
         let turns = self.out.builder.append_block_param(fast, I64);
-        let next = self.group(counted);
+        for product in &mut products {
+            [product.lanes, product.slope] =
+                [(); 2].map(|()| self.out.builder.append_block_param(fast, I32X4));
+        }
+        let next = self.group(counted, &products);
+        let carried: Vec<_> = products.iter().flat_map(|it| self.advance(it)).collect();
         let turns = self.out.builder.ins().iadd_imm_s(turns, -(LANES as i64));
-        self.choose_loop(turns, next, fast, slow);
+        self.choose_loop(turns, next, &carried, fast, slow);
         self.enter(slow, params);
         if !counted.has_detours {
             self.redirect(counted.header, slow);
         }
-    }
-
-    /// The value in the first lane of something that is fixed or counts.
-    pub fn first_lane(&mut self, counted: &Counted, value: Value) -> ir::Value {
-        self.scalar(counted, value, 0)
     }
 
     /// The address that a strided access has in the first lane.
@@ -45,7 +48,7 @@ impl Translator<'_, '_> {
         inst: &Inst,
         elements: Elements,
     ) -> ir::Value {
-        let [buffer, index] = [0, 1].map(|at| self.first_lane(counted, inst.args[at]));
+        let [buffer, index] = [0, 1].map(|at| self.scalar(counted, inst.args[at], 0));
         self.element(elements, buffer, index)
     }
 
@@ -62,6 +65,7 @@ impl Translator<'_, '_> {
         &mut self,
         turns: ir::Value,
         mut args: Operands,
+        carried: &[ir::Value],
         fast: ir::Block,
         slow: ir::Block,
     ) {
@@ -70,6 +74,7 @@ impl Translator<'_, '_> {
             builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, turns, LANES as i64);
         let plain = block_args(&args);
         args.push(turns);
+        args.extend_from_slice(carried);
         builder.ins().brif(is_enough, fast, &block_args(&args), slow, &plain);
     }
 
@@ -103,10 +108,13 @@ impl Translator<'_, '_> {
     }
 
     /// Runs one group of turns, and gives the parameters for the next.
-    fn group(&mut self, counted: &Counted) -> Operands {
+    fn group(&mut self, counted: &Counted, products: &[Product]) -> Operands {
         let params = &self.function[counted.header].params;
-        let vectors =
-            if counted.vectorises { self.vectorise(counted) } else { FxHashMap::default() };
+        let vectors = if counted.vectorises {
+            self.vectorise(counted, products)
+        } else {
+            FxHashMap::default()
+        };
         for lane in 0..LANES {
             for inst in &counted.body {
                 let is_done = match inst.result {
@@ -153,7 +161,7 @@ impl Translator<'_, '_> {
     }
 
     /// Counters keep the values of the first lane. Everything else is redefined for each lane.
-    fn scalar(&mut self, counted: &Counted, value: Value, lane: usize) -> ir::Value {
+    pub fn scalar(&mut self, counted: &Counted, value: Value, lane: usize) -> ir::Value {
         let Motion::Counter(counter, offset) = counted.motion(value) else {
             return self.value(value);
         };

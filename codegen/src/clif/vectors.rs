@@ -4,6 +4,7 @@
 //! is then done lane by lane in the original order, so no floating-point result changes.
 
 use super::emitter::machine_type;
+use super::products::Product;
 use super::translate::Translator;
 use super::unroll::LANES;
 use crate::analysis::{Counted, Motion};
@@ -21,12 +22,18 @@ const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 
 impl Translator<'_, '_> {
     /// Emits the parallel instructions of the body, and gives their results.
-    pub fn vectorise(&mut self, counted: &Counted) -> FxHashMap<Value, Vectors> {
-        let mut vectors = FxHashMap::default();
+    pub fn vectorise(
+        &mut self,
+        counted: &Counted,
+        products: &[Product],
+    ) -> FxHashMap<Value, Vectors> {
+        let mut vectors: FxHashMap<_, _> =
+            products.iter().map(|product| (product.value, smallvec![product.lanes])).collect();
         for inst in &counted.body {
             let operand = |it: &mut Self, at: usize| it.lanes(counted, inst.args[at], &vectors);
             let result = match inst.op {
                 _ if inst.result.is_some_and(|it| counted.motion(it) == Motion::Serial) => continue,
+                _ if inst.result.is_some_and(|it| vectors.contains_key(&it)) => continue,
                 Op::LoadElement(elements) => {
                     let (address, ty) =
                         (self.first_address(counted, inst, elements), vector_type(elements.ty));
@@ -77,14 +84,20 @@ impl Translator<'_, '_> {
         value: Value,
         known: &FxHashMap<Value, Vectors>,
     ) -> Vectors {
-        if let Some(vectors) = known.get(&value) {
-            return vectors.clone();
-        }
-        let (ty, first) = (self.function.type_of(value), self.first_lane(counted, value));
+        let parts = parts(self.function.type_of(value));
+        known
+            .get(&value)
+            .cloned()
+            .unwrap_or_else(|| smallvec![self.spread(counted, value, 0); parts])
+    }
+
+    /// A vector of something that is fixed or counts, so many turns ahead.
+    pub fn spread(&mut self, counted: &Counted, value: Value, ahead: usize) -> ir::Value {
+        let (ty, first) = (self.function.type_of(value), self.scalar(counted, value, ahead));
         let builder = &mut self.out.builder;
         let copies = builder.ins().splat(vector_type(ty), first);
         if counted.motion(value) == Motion::Fixed {
-            return smallvec![copies; parts(ty)];
+            return copies;
         }
         let steps = builder
             .func
@@ -92,7 +105,7 @@ impl Translator<'_, '_> {
             .constants
             .insert((0..LANES as u32).flat_map(u32::to_le_bytes).collect());
         let steps = builder.ins().vconst(I32X4, steps);
-        smallvec![builder.ins().iadd(copies, steps)]
+        builder.ins().iadd(copies, steps)
     }
 
     fn vector_binary(
