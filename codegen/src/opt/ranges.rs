@@ -76,6 +76,8 @@ impl Interval {
             values.as_flattened().iter().map(|&x| Interval { low: x, high: x }).reduce(Self::hull)
         };
         match op {
+            // Contradictory tests leave an empty interval, in code that cannot run.
+            _ if self.low > self.high || other.low > other.high => None,
             Binary::Add | Binary::AddOverflows => corners(|a, b| a + b),
             Binary::Sub | Binary::SubOverflows => corners(|a, b| a - b),
             Binary::Mul | Binary::MulOverflows => corners(|a, b| a * b),
