@@ -67,17 +67,8 @@ fn class_name(value: &Value) -> Option<ClassName> {
 }
 
 fn mdf(value: &Value) -> Option<Mdf> {
-    Some(match text(get(value, "mdf")?)? {
-        "Immutable" => Mdf::Imm,
-        "Mutable" => Mdf::Mut,
-        "Lent" => Mdf::Lent,
-        "Readable" => Mdf::Read,
-        "Capsule" => Mdf::Capsule,
-        "Class" => Mdf::Class,
-        "ImmutableFwd" => Mdf::FwdImm,
-        "MutableFwd" => Mdf::FwdMut,
-        _ => return None,
-    })
+    let name = text(get(value, "mdf")?)?;
+    Mdf::REFERENCE_NAMES.iter().find(|known| known.1 == name).map(|known| known.0)
 }
 
 fn throw(value: &Value) -> Option<Throw> {

@@ -7,7 +7,7 @@ use smallvec::smallvec;
 use super::half::{self, Atom, ExprKind as Half};
 use super::{Context, Desugarer, Operand, Typed};
 use crate::diagnostics::{Diagnostic, Result};
-use crate::infer::Sym;
+use crate::infer::{Sym, used_before_declaration};
 use crate::library::Mdf;
 use crate::names::{ClassName, Path, Place, Selector, Symbol};
 use crate::source::Span;
@@ -26,12 +26,7 @@ impl<'a> Desugarer<'a, '_> {
         selector: Selector,
         mut argument: impl FnMut(&mut Self, usize, Context) -> Result<Typed>,
     ) -> Result<Typed> {
-        let Some(class) = receiver.ty else {
-            let title = format!("`{}` is used before its declaration", receiver.span.text());
-            return Err(
-                Diagnostic::new(receiver.span, title).help("move its declaration before this use")
-            );
-        };
+        let class = receiver.ty.ok_or_else(|| used_before_declaration(receiver.span))?;
         let mut arguments = Vec::with_capacity(selector.parameters().len());
         for index in 0..selector.parameters().len() {
             let parameter = [self.solver.member(self.program, class, selector, Some(index))];

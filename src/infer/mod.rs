@@ -43,6 +43,12 @@ impl From<Diagnostic> for Stuck {
     }
 }
 
+/// Says that the class of the variable at `span` is needed before its declaration gives it one.
+pub fn used_before_declaration(span: Span) -> Diagnostic {
+    Diagnostic::new(span, format!("`{}` is used before its declaration", span.text()))
+        .help("move its declaration before this use")
+}
+
 /// The body of a method of the class at `here`.
 pub fn method(
     program: &Program,
@@ -136,10 +142,7 @@ impl<'p> Inference<'p> {
         let mut types = Vec::with_capacity(operands.len());
         for (atom, span) in operands {
             let atom = self.atom(atom, *span)?;
-            types.push(self.type_of(&atom).ok_or_else(|| {
-                Diagnostic::new(*span, format!("`{}` is used before its declaration", span.text()))
-                    .help("move its declaration before this use")
-            })?);
+            types.push(self.type_of(&atom).ok_or_else(|| used_before_declaration(*span))?);
             atoms.push(atom);
         }
         let options = operators::options(self.program, operator, &types);

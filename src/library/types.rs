@@ -53,6 +53,18 @@ pub struct DocTarget {
 }
 
 impl Mdf {
+    /// What the reference calls the modifiers, in its messages and its published libraries.
+    pub const REFERENCE_NAMES: [(Mdf, &str); 8] = [
+        (Mdf::Imm, "Immutable"),
+        (Mdf::Mut, "Mutable"),
+        (Mdf::Lent, "Lent"),
+        (Mdf::Read, "Readable"),
+        (Mdf::Capsule, "Capsule"),
+        (Mdf::Class, "Class"),
+        (Mdf::FwdImm, "ImmutableFwd"),
+        (Mdf::FwdMut, "MutableFwd"),
+    ];
+
     /// `mdf0 <= mdf1`.
     pub fn is_sub(self, other: Mdf) -> bool {
         use Mdf::*;

@@ -129,18 +129,9 @@ pub fn path(names: Names) -> String {
     if names.is_empty() { "This".to_owned() } else { names.to_string() }
 }
 
-/// The modifiers of receivers, and the reference's names for them.
-pub const RECEIVERS: [(Mdf, &str); 6] = [
-    (Mdf::Imm, "Immutable"),
-    (Mdf::Mut, "Mutable"),
-    (Mdf::Lent, "Lent"),
-    (Mdf::Read, "Readable"),
-    (Mdf::Capsule, "Capsule"),
-    (Mdf::Class, "Class"),
-];
-
+/// The reference's name for the modifier of a receiver.
 pub fn receiver(mdf: Mdf) -> &'static str {
-    RECEIVERS.iter().find(|known| known.0 == mdf).map_or("", |known| known.1)
+    Mdf::REFERENCE_NAMES.iter().find(|known| known.0 == mdf).map_or("", |known| known.1)
 }
 
 pub fn ty(ty: &Type) -> String {

@@ -4,8 +4,8 @@
 //! implementation does: with relative paths, lists of members and positions as text. A message may
 //! have passed through 42 code on its way out, so it is read back from that text.
 
-use super::describe;
 use crate::diagnostics::Diagnostic;
+use crate::library::Mdf;
 use crate::names::{Selector, Symbol};
 use crate::source::{FileId, Span};
 use crate::typing::wording;
@@ -75,7 +75,7 @@ fn span_at(url: &str, (line, column): (usize, usize)) -> Option<Span> {
 /// One line of the reason, unless it adds nothing to the others.
 fn phrase(line: &str) -> Option<String> {
     let line = as_written(line).replace("not exists", "not exist").replace("can not", "cannot");
-    let line = describe::RECEIVERS.iter().fold(line, |line, (mdf, name)| {
+    let line = Mdf::REFERENCE_NAMES.iter().fold(line, |line, (mdf, name)| {
         line.replace(&format!("the modifier {name} "), &format!("the modifier {mdf} "))
             .replace(&format!("inherited mdf {name}"), &format!("inherited modifier {mdf}"))
     });

@@ -70,9 +70,7 @@ impl Blame<'_, '_> {
         let (demand, value) = (self.demand(need), wording::value(span));
         self.errors.push(match (mdf, need.role) {
             (Mdf::Class, Role::Operand(class, selector, 0)) => {
-                let callee = wording::callee(class, selector);
-                Diagnostic::new(span, format!("{callee} needs an instance, but {value} is a class"))
-                    .help("call it on an object of this class, or declare it as a `class method`")
+                class_for_instance(class, selector, &value, span)
             }
             (Mdf::Class, _) => {
                 Diagnostic::new(span, format!("{demand}, but {value} is a class, not an instance"))
@@ -194,12 +192,11 @@ impl Blame<'_, '_> {
         } else if let (Mdf::Class, Role::Operand(class, selector, 0)) = (need.mdf, need.role) {
             instance_for_class(class, selector, &name, span)
         } else if let (Mdf::Class, Role::Operand(class, selector, 0)) = (variable.mdf, need.role) {
-            let callee = wording::callee(class, selector);
-            Diagnostic::new(span, format!("{callee} needs an instance, but {name} is a class"))
-                .help(match binding.name.as_str() {
-                    "this" => "in a `class method`, `this` is the class: leave out `class`",
-                    _ => "call it on an object of this class, or declare it as a `class method`",
-                })
+            let error = class_for_instance(class, selector, &name, span);
+            match binding.name.as_str() {
+                "this" => error.help("in a `class method`, `this` is the class: leave out `class`"),
+                _ => error,
+            }
         } else {
             let title = format!("{demand}, but {name} is {}", wording::modifier(variable.mdf));
             redeclare(declared_at(Diagnostic::new(span, title), binding), binding, need)
@@ -252,6 +249,12 @@ impl Blame<'_, '_> {
         let mdf = if returned { need.mdf.no_fwd() } else { need.mdf };
         format!("{role} must be {}", wording::modifier(mdf))
     }
+}
+
+fn class_for_instance(class: Place, selector: Selector, name: &str, span: Span) -> Diagnostic {
+    let callee = wording::callee(class, selector);
+    Diagnostic::new(span, format!("{callee} needs an instance, but {name} is a class"))
+        .help("call it on an object of this class, or declare it as a `class method`")
 }
 
 fn instance_for_class(class: Place, selector: Selector, name: &str, span: Span) -> Diagnostic {
